@@ -1,41 +1,24 @@
 #![doc = include_str!("../README.md")]
 
 mod contract;
-mod core_form;
-mod delta;
 mod error;
-mod explain;
-mod expr;
+mod evaluation;
 mod formula;
-mod grammar;
-mod invariant;
-mod join;
-mod monitor;
-mod past;
-mod plan;
-mod print;
-mod query;
-mod readback;
-mod resolve;
-mod simplify;
-mod split;
-mod support;
-mod sweep;
+mod upkeep;
 #[cfg(feature = "verify")]
 pub mod verify;
-mod wp;
 
 pub use adr_graph as graph;
 
-pub use contract::{AssertedProduction, Clause, Contracts};
-pub use core_form::Core;
+pub use contract::asserted::{AssertedProduction, Clause, Contracts};
+pub use contract::grammar::{Grammar, ProductionId};
+pub use contract::wp::MAX_PRECONDITION_SIZE;
 pub use error::{ApplyError, LogicError};
-pub use formula::{Atom, Formula};
-pub use grammar::{Grammar, ProductionId};
-pub use invariant::{Invariant, MAX_VIOLATIONS};
-pub use monitor::{Monitor, Outcome, Violation};
-pub use print::Spelling;
-pub use query::Query;
-pub use resolve::MAX_NESTING;
-pub use support::Fact;
-pub use wp::MAX_PRECONDITION_SIZE;
+pub use evaluation::invariant::{Invariant, MAX_VIOLATIONS};
+pub use evaluation::query::Query;
+pub use evaluation::support::Fact;
+pub use formula::core_form::Core;
+pub use formula::print::Spelling;
+pub use formula::resolve::MAX_NESTING;
+pub use formula::written::{Atom, Formula};
+pub use upkeep::monitor::{Monitor, Outcome, Violation};

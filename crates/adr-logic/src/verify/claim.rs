@@ -3,7 +3,7 @@
 use adr_graph::{Production, TypeError};
 
 use super::problem::{Problem, Scope};
-use crate::expr::Expr;
+use crate::formula::expr::Expr;
 use crate::{AssertedProduction, Clause, Grammar, Invariant, LogicError, Query};
 
 /// A statement about every application of one production, to any edge of any graph.

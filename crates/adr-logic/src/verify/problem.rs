@@ -9,7 +9,7 @@ use adr_graph::{EdgeType, Production};
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use crate::expr::{Expr, Var};
+use crate::formula::expr::{Expr, Var};
 
 /// Which edges a formula's quantifiers range over.
 #[derive(Clone, Copy, PartialEq, Eq)]

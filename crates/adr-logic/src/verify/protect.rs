@@ -9,9 +9,9 @@ use adr_graph::Production;
 use super::ground::{Answer, Search};
 use super::problem::{Problem, Scope};
 use super::{Claim, Limits, Verdict};
-use crate::expr::{Expr, Variable};
-use crate::readback::Readback;
-use crate::simplify::simplify;
+use crate::formula::expr::{Expr, Variable};
+use crate::formula::readback::Readback;
+use crate::formula::simplify::simplify;
 use crate::{Clause, Formula, LogicError, Query};
 
 /// One attempt to drop a part gets one part in this many of the effort.

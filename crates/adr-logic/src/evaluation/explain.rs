@@ -4,9 +4,9 @@ use adr_graph::{EdgeId, Graph, NodeId};
 use slotmap::Key;
 
 use self::Phrase::{Has, Lacks, Said};
-use crate::expr::{Var, Variable};
-use crate::join::Run;
-use crate::plan::{Block, Goal, Test};
+use crate::evaluation::join::Run;
+use crate::evaluation::plan::{Block, Goal, Test};
+use crate::formula::expr::{Var, Variable};
 use crate::{Invariant, Spelling};
 
 impl Invariant {

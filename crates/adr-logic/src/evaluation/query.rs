@@ -6,12 +6,12 @@ use std::sync::Arc;
 use adr_graph::{EdgeId, Graph, NodeId, NodeType, TypeError, TypeGraph};
 use slotmap::Key;
 
-use crate::core_form::Expansion;
-use crate::expr::{Expr, Variable};
-use crate::join::{Run, stranger};
-use crate::past::Past;
-use crate::plan::{Compiler, Plan, Test};
-use crate::resolve::Resolver;
+use crate::evaluation::join::{Run, stranger};
+use crate::evaluation::past::Past;
+use crate::evaluation::plan::{Compiler, Plan, Test};
+use crate::formula::core_form::Expansion;
+use crate::formula::expr::{Expr, Variable};
+use crate::formula::resolve::Resolver;
 use crate::{Core, Formula, LogicError};
 
 /// A formula with its free variables, compiled to indexed joins. It displays as the formula.

@@ -8,9 +8,9 @@ use std::ops::Range;
 
 use adr_graph::{NodeType, Production, Slot, TypeError};
 
-use crate::expr::{Expr, Guard, Var, Variable};
-use crate::readback::Readback;
-use crate::simplify::simplify;
+use crate::formula::expr::{Expr, Guard, Var, Variable};
+use crate::formula::readback::Readback;
+use crate::formula::simplify::simplify;
 use crate::{LogicError, Query};
 
 /// How many subformulas may be instantiated for one weakest precondition, before simplification.

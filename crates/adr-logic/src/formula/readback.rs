@@ -2,7 +2,7 @@
 
 use indexmap::IndexSet;
 
-use crate::expr::{Expr, Guard, Variable};
+use crate::formula::expr::{Expr, Guard, Variable};
 use crate::{Atom, Formula};
 
 pub(crate) struct Readback<'a> {

@@ -3,8 +3,8 @@
 use adr_graph::{EdgeId, EdgeType, Graph, NodeId};
 use slotmap::Key;
 
-use crate::join::Run;
-use crate::plan::{Block, Goal, Test};
+use crate::evaluation::join::Run;
+use crate::evaluation::plan::{Block, Goal, Test};
 use crate::{Invariant, LogicError, Query};
 
 /// Each edge of a list that is read becomes a fact, so a quieter node's may be only this much longer.

@@ -9,9 +9,9 @@ use adr_graph::{EdgeChange, EdgeType, Graph, NodeId};
 use slotmap::Key as _;
 use smallvec::SmallVec;
 
-use crate::join::{Join, Key, Run, stranger};
-use crate::past::Past;
-use crate::plan::{Block, Plan};
+use crate::evaluation::join::{Join, Key, Run, stranger};
+use crate::evaluation::past::Past;
+use crate::evaluation::plan::{Block, Plan};
 
 /// With more unknown inputs than this, probing would try too many combinations.
 const PROBED_INPUTS: usize = 2;

@@ -7,10 +7,10 @@ use adr_graph::{
     Cursor, EdgeId, Edit, GivenNames, Graph, GraphError, NodeId, NodeType, Production, Replacement,
 };
 
-use crate::delta::{Closed, Delta, closed_blocks, is_touched};
-use crate::monitor::recent_changes;
-use crate::past::Past;
-use crate::wp::weakest_precondition;
+use crate::contract::wp::weakest_precondition;
+use crate::evaluation::past::Past;
+use crate::upkeep::delta::{Closed, Delta, closed_blocks, is_touched};
+use crate::upkeep::monitor::recent_changes;
 use crate::{ApplyError, Formula, Grammar, LogicError, ProductionId, Query};
 
 /// A production with a contract. A clause that is left out is `true`.

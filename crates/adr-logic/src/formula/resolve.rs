@@ -3,7 +3,7 @@
 use adr_graph::{NodeType, TypeError, TypeGraph};
 use indexmap::IndexMap;
 
-use crate::expr::{Expr, Guard, Var, Variable};
+use crate::formula::expr::{Expr, Guard, Var, Variable};
 use crate::{Atom, Formula, LogicError};
 
 /// How deeply a formula may nest. Each connective and each atom of a quantifier is one level.

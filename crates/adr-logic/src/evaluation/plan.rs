@@ -5,7 +5,7 @@
 
 use adr_graph::EdgeType;
 
-use crate::expr::{Expr, Guard, Var};
+use crate::formula::expr::{Expr, Guard, Var};
 
 /// Merging stops here, which bounds the depth of a join's recursion.
 const MERGED_ATOMS: usize = 12;

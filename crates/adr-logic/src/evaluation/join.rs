@@ -8,9 +8,9 @@ use rustc_hash::FxHashMap;
 use slotmap::{Key as _, KeyData};
 use smallvec::SmallVec;
 
-use crate::expr::Var;
-use crate::past::{Ghost, Lookup, Past};
-use crate::plan::{Block, Goal, Plan, Test};
+use crate::evaluation::past::{Ghost, Lookup, Past};
+use crate::evaluation::plan::{Block, Goal, Plan, Test};
+use crate::formula::expr::Var;
 
 /// Values for the inputs of a block, where the null key means any node.
 pub(crate) type Key = SmallVec<[NodeId; 4]>;

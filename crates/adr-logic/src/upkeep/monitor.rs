@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 
 use adr_graph::{Cursor, EdgeChange, EdgeId, Graph};
 
-use crate::delta::{Closed, Delta, State, closed_blocks, is_touched};
-use crate::invariant::Witnesses;
-use crate::past::Past;
+use crate::evaluation::invariant::Witnesses;
+use crate::evaluation::past::Past;
+use crate::upkeep::delta::{Closed, Delta, State, closed_blocks, is_touched};
 use crate::{Invariant, LogicError, MAX_VIOLATIONS};
 
 /// How many violations of the invariant that overflowed are kept.

@@ -5,13 +5,13 @@ use std::sync::Arc;
 use adr_graph::{EdgeId, EdgeType, Graph, TypeGraph};
 use smallvec::SmallVec;
 
-use crate::delta::Closed;
-use crate::expr::{Expr, Variable};
-use crate::join::Run;
-use crate::plan::{Case, Compiler, Plan};
-use crate::resolve::Resolver;
-use crate::split::split;
-use crate::sweep::sweep;
+use crate::evaluation::join::Run;
+use crate::evaluation::plan::{Case, Compiler, Plan};
+use crate::evaluation::sweep::sweep;
+use crate::formula::expr::{Expr, Variable};
+use crate::formula::resolve::Resolver;
+use crate::formula::split::split;
+use crate::upkeep::delta::Closed;
 use crate::{Formula, LogicError, Query};
 
 /// The most violations that are listed. An invariant with several leading atoms can have far more

@@ -1,6 +1,6 @@
 //! Simplifying each part of a formula by what its surroundings already say.
 
-use crate::expr::{Expr, Guard, Var};
+use crate::formula::expr::{Expr, Guard, Var};
 
 /// Only the nearest facts are consulted, which keeps the pass linear.
 const FACTS_CONSULTED: usize = 64;

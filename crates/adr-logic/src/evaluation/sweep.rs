@@ -7,9 +7,9 @@
 use adr_graph::{EdgeId, EdgeType, Graph, Tuples};
 use slotmap::Key;
 
-use crate::expr::Var;
-use crate::join::{Join, Run};
-use crate::plan::{Block, Filter, Test};
+use crate::evaluation::join::{Join, Run};
+use crate::evaluation::plan::{Block, Filter, Test};
+use crate::formula::expr::Var;
 
 /// A list this long may be one that another order would never read.
 const HUB: usize = 256;

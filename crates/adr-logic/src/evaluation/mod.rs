@@ -1,0 +1,10 @@
+//! Evaluation: whether a formula holds on one graph, where it fails, and why.
+
+pub(crate) mod explain;
+pub(crate) mod invariant;
+pub(crate) mod join;
+pub(crate) mod past;
+pub(crate) mod plan;
+pub(crate) mod query;
+pub(crate) mod support;
+pub(crate) mod sweep;

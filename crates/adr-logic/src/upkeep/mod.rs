@@ -1,0 +1,4 @@
+//! Upkeep: following a graph as it changes, at the cost of each change.
+
+pub(crate) mod delta;
+pub(crate) mod monitor;

@@ -2,10 +2,10 @@
 
 use smallvec::SmallVec;
 
-use crate::graph::{EdgeRecord, NodeRecord};
-use crate::index::Ports;
+use crate::graph::{EdgeRecord, NodeKind, NodeRecord};
 use crate::{
     Change, Edge, EdgeId, EdgeType, Graph, GraphError, Mark, NodeId, NodeType, Status, TypeError,
+    numeral,
 };
 
 /// Where a new edge gets its name.
@@ -41,7 +41,8 @@ pub struct Edit<'g> {
 }
 
 impl Graph {
-    /// Adds an edge on the nodes of these names, and creates those that do not exist.
+    /// Adds an edge on the nodes of these names, and creates those that do not exist. On an `int`
+    /// tentacle the name is a numeral.
     ///
     /// Fails on a name in use, the wrong number of nodes, or a node of the wrong type.
     pub fn add_edge<'a>(
@@ -55,9 +56,11 @@ impl Graph {
             let mut ids = SmallVec::<[NodeId; 4]>::new();
             edit.graph.types.check_arity(ty, nodes.len())?;
             for (position, &node) in nodes.iter().enumerate() {
-                ids.push(match edit.graph.node_named(node) {
-                    Some(id) => id,
-                    None => edit.create_node(Some(node), edit.graph.types.tentacles(ty)[position]),
+                let ty = edit.graph.types.tentacles(ty)[position];
+                ids.push(if edit.graph.types.is_number(ty) {
+                    edit.number(numeral(node)?)?
+                } else {
+                    edit.graph.node_named(node).unwrap_or_else(|| edit.create_node(Some(node), ty))
                 });
             }
             edit.add_edge(name.into(), ty, &ids, mark)
@@ -109,11 +112,14 @@ impl Edit<'_> {
         self.graph
     }
 
-    /// Creates a node, with a generated name if none is given. Fails on a name in use.
+    /// Creates a node, with a generated name if none is given. Fails on a name in use, and for
+    /// `int`: see [`number`](Self::number).
     #[inline]
     pub fn add_node(&mut self, name: Option<&str>, ty: NodeType) -> Result<NodeId, GraphError> {
         if ty.index() >= self.graph.types.node_types().len() {
             return Err(TypeError::Foreign.into());
+        } else if self.graph.types.is_number(ty) {
+            return Err(TypeError::NamedNumber.into());
         }
         match name {
             Some(name) if self.graph.node_named(name).is_some() => {
@@ -121,6 +127,21 @@ impl Edit<'_> {
             }
             _ => Ok(self.create_node(name, ty)),
         }
+    }
+
+    /// The node that is this number, brought to life if need be. Fails unless the type graph has
+    /// [numbers](crate::TypeGraph::add_number_type).
+    pub fn number(&mut self, value: i64) -> Result<NodeId, GraphError> {
+        let graph = &mut *self.graph;
+        if let Some(node) = graph.node_of_number(value) {
+            return Ok(node);
+        }
+        let ty = graph.types.number_type().ok_or(GraphError::NoNumbers)?;
+        let new_node = || graph.nodes.insert(NodeRecord::new(ty, NodeKind::Number));
+        let node = graph.numbers.revive(value, new_node);
+        graph.record_and_make(Change::NodeAdded(node));
+        graph.loose_nodes.push(node);
+        Ok(node)
     }
 
     /// Adds an edge. Fails on a name in use, or on nodes that do not fit the type.
@@ -226,12 +247,7 @@ impl Edit<'_> {
 
     fn create_node(&mut self, name: Option<&str>, ty: NodeType) -> NodeId {
         let graph = &mut *self.graph;
-        let node = graph.nodes.insert(NodeRecord {
-            ports: Ports::default(),
-            holders: 0,
-            ty,
-            alive: false,
-        });
+        let node = graph.nodes.insert(NodeRecord::new(ty, NodeKind::Plain));
         match name {
             Some(name) => graph.node_names.label_with_text(node, name),
             None => graph.node_names.label_with_number(node),

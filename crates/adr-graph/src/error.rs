@@ -2,7 +2,7 @@
 
 use thiserror::Error;
 
-use crate::{EdgeId, NodeId, TypeError};
+use crate::{EdgeId, NodeId, ProductionError, TypeError};
 
 /// Why an operation on a graph was refused. The graph is as it was.
 #[derive(Clone, Debug, Error, PartialEq, Eq)]
@@ -39,4 +39,17 @@ pub enum GraphError {
     NoCreatedNode { production: String, name: String },
     #[error("the created node `{name}` is named twice")]
     NodeNamedTwice { name: String },
+    #[error("there is no node named `{name}`")]
+    NoNode { name: String },
+    #[error("these types have no numbers")]
+    NoNumbers,
+    #[error(
+        "`{taker}` takes {expected} node argument{}, not {found}",
+        if *.expected == 1 { "" } else { "s" }
+    )]
+    ArgumentCount { taker: String, expected: usize, found: usize },
+    #[error("`{name}` has type `{found}`, but the parameter `{parameter}` needs `{expected}`")]
+    ArgumentType { name: String, parameter: String, expected: String, found: String },
+    #[error(transparent)]
+    Production(#[from] ProductionError),
 }

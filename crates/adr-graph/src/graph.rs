@@ -10,6 +10,7 @@ use smallvec::SmallVec;
 use crate::history::{Feed, Trail};
 use crate::index::{Ports, Table};
 use crate::names::Names;
+use crate::numbers::Numbers;
 use crate::undo::Grave;
 use crate::{
     Change, Edge, EdgeId, EdgeType, Mark, Name, NodeId, NodeType, Status, Tuples, TypeGraph,
@@ -17,8 +18,8 @@ use crate::{
 
 /// A hypergraph G = ⟨V, E, t⟩ typed over a [`TypeGraph`], with a name for each edge and node.
 ///
-/// A node lives while some edge, present or dormant, touches it. Reads take constant time unless
-/// they list things.
+/// A node lives while some edge, present or dormant, touches it; one that the type graph names
+/// lives for ever. Reads take constant time unless they list things.
 #[derive(Clone)]
 pub struct Graph {
     pub(crate) types: Arc<TypeGraph>,
@@ -29,6 +30,7 @@ pub struct Graph {
     pub(crate) node_count: usize,
     pub(crate) edge_names: Names<EdgeId>,
     pub(crate) node_names: Names<NodeId>,
+    pub(crate) numbers: Numbers,
     pub(crate) trail: Trail<Change>,
     pub(crate) feed: Feed<Change>,
     pub(crate) graves: VecDeque<(u64, Grave)>,
@@ -53,25 +55,50 @@ pub(crate) struct NodeRecord {
     pub(crate) holders: u32,
     pub(crate) ty: NodeType,
     pub(crate) alive: bool,
+    pub(crate) kind: NodeKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum NodeKind {
+    Plain,
+    Number,
+    /// Named by the type graph, so it never dies.
+    Pinned,
+}
+
+impl NodeRecord {
+    /// A node that is about to come to life.
+    #[inline]
+    pub(crate) fn new(ty: NodeType, kind: NodeKind) -> Self {
+        Self { ports: Ports::default(), holders: 0, ty, alive: false, kind }
+    }
 }
 
 impl Graph {
-    /// An empty graph.
+    /// A graph with no edges.
     pub fn new(types: &Arc<TypeGraph>) -> Self {
-        Self {
+        let mut graph = Self {
             types: Arc::clone(types),
             edges: SlotMap::with_key(),
             nodes: SlotMap::with_key(),
             tables: Table::for_each_type(types),
             edge_count: 0,
-            node_count: 0,
+            node_count: types.named_nodes().len(),
             edge_names: Names::default(),
             node_names: Names::default(),
+            numbers: Numbers::default(),
             trail: Trail::default(),
             feed: Feed::default(),
             graves: VecDeque::new(),
             loose_nodes: Vec::new(),
+        };
+        for (name, ty) in types.named_nodes() {
+            let record = NodeRecord { alive: true, ..NodeRecord::new(ty, NodeKind::Pinned) };
+            let node = graph.nodes.insert(record);
+            graph.node_names.label_with_text(node, name);
+            graph.node_names.claim(node);
         }
+        graph
     }
 
     /// The type graph that this graph is typed over.
@@ -173,14 +200,36 @@ impl Graph {
         self.nodes.get(node).filter(|record| record.alive).map(|record| record.ty)
     }
 
-    /// The live node of this name.
+    /// The value of a node, if it is a number that is still remembered.
+    #[inline]
+    pub fn number(&self, node: NodeId) -> Option<i64> {
+        let record = self.nodes.get(node)?;
+        (record.kind == NodeKind::Number).then(|| self.numbers.value(node))
+    }
+
+    /// The node that is this number, if it is alive.
+    pub fn node_of_number(&self, value: i64) -> Option<NodeId> {
+        self.numbers.node(value).filter(|&node| self.nodes[node].alive)
+    }
+
+    /// Whether the type graph names this node, so that it never dies.
+    pub fn is_pinned(&self, node: NodeId) -> bool {
+        self.nodes.get(node).is_some_and(|record| record.kind == NodeKind::Pinned)
+    }
+
+    /// The live node of this name. Numbers have no names: see
+    /// [`node_of_number`](Self::node_of_number).
     pub fn node_named(&self, name: &str) -> Option<NodeId> {
         self.node_names.find(name)
     }
 
-    /// The name of a node, or `?` once it is forgotten.
+    /// The name of a node, or `?` once it is forgotten. For a number it is the numeral.
     pub fn node_name(&self, node: NodeId) -> Name<'_> {
-        if self.nodes.contains_key(node) { self.node_names.name(node) } else { Name::UNKNOWN }
+        match self.nodes.get(node).map(|record| record.kind) {
+            Some(NodeKind::Number) => Name::of_number(self.numbers.value(node)),
+            Some(NodeKind::Plain | NodeKind::Pinned) => self.node_names.name(node),
+            None => Name::UNKNOWN,
+        }
     }
 }
 

@@ -16,14 +16,22 @@ impl Design {
 }
 
 impl Graph {
-    /// An isomorphism to `other`, if there is one: see [`Design::is_isomorphic`]. Names are ignored.
+    /// An isomorphism to `other`, if there is one: see [`Design::is_isomorphic`]. Names are ignored,
+    /// but a number, or a node that the type graph names, corresponds only to itself.
     pub fn isomorphism(&self, other: &Self) -> Option<Morphism> {
         if self.types != other.types {
             return None;
         }
         let [ours, theirs] =
             [self, other].map(|graph| graph.edges().map(|edge| edge.id()).collect::<Vec<EdgeId>>());
-        let images = edge_bijection(&self.design(), &other.design())?;
+        let [our_constants, their_constants] = [self, other].map(Self::constants);
+        let value = |graph: &Self, node: &NodeId| graph.number(*node);
+        let values = our_constants.iter().map(|node| value(self, node));
+        if !values.eq(their_constants.iter().map(|node| value(other, node))) {
+            return None;
+        }
+        let designs = [self.design_over(&our_constants), other.design_over(&their_constants)];
+        let images = edge_bijection(&designs[0], &designs[1])?;
         Some(Morphism::induced(
             self,
             other,
@@ -33,10 +41,27 @@ impl Graph {
 
     /// The graph as a design with no interface, with its edges in the order of [`edges`](Self::edges).
     pub fn design(&self) -> Design {
-        let mut design = Design::new(0);
-        let mut numbers = SecondaryMap::<NodeId, usize>::new();
+        self.design_over(&[])
+    }
+
+    /// The pinned nodes in order of declaration, then the numbers that edges touch, by value.
+    fn constants(&self) -> Vec<NodeId> {
+        let is_touched = |node: NodeId| self.tentacles_on(node).next().is_some();
+        let is_constant = |&node: &NodeId| {
+            self.is_pinned(node) || self.number(node).is_some() && is_touched(node)
+        };
+        let mut constants: Vec<NodeId> = self.nodes().filter(is_constant).collect();
+        constants.sort_by_key(|&node| self.number(node));
+        constants
+    }
+
+    fn design_over(&self, interface: &[NodeId]) -> Design {
+        let mut design = Design::new(interface.len());
+        let mut numbers: SecondaryMap<NodeId, usize> = interface.iter().copied().zip(0..).collect();
         for node in self.nodes() {
-            numbers.insert(node, design.add_node());
+            if !numbers.contains_key(node) {
+                numbers.insert(node, design.add_node());
+            }
         }
         for edge in self.edges() {
             let nodes: Vec<usize> = edge.nodes().iter().map(|&node| numbers[node]).collect();

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod argument;
 mod change;
 mod design;
 mod edge;
@@ -12,12 +13,14 @@ mod index;
 mod isomorphism;
 mod morphism;
 mod names;
+mod numbers;
 mod partition;
 mod production;
 mod replace;
 mod types;
 mod undo;
 
+pub use argument::Argument;
 pub use change::{Change, ChangeSet, EdgeChange};
 pub use design::{Design, DesignEdge};
 pub use edge::{Edge, Mark, Status};
@@ -29,6 +32,7 @@ pub use id::{EdgeId, NodeId};
 pub use index::Tuples;
 pub use morphism::{Morphism, MorphismError, Morphisms};
 pub use names::Name;
-pub use production::{Production, ProductionError, Slot, Tentacle};
+pub use numbers::numeral;
+pub use production::{Origin, Production, ProductionError, Slot, Tentacle};
 pub use replace::{GivenNames, Replacement};
 pub use types::{EdgeType, MAX_ARITY, MAX_TYPES, NodeType, TypeError, TypeGraph};

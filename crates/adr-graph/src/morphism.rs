@@ -7,7 +7,8 @@ use thiserror::Error;
 
 use crate::{Edge, EdgeId, Graph, NodeId, Tuples};
 
-/// A map from the nodes and edges of one graph to those of another. Marks play no part.
+/// A map from the nodes and edges of one graph to those of another. Marks play no part. A number,
+/// or a node that the type graph names, maps to itself.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Morphism {
     nodes: BTreeMap<NodeId, NodeId>,
@@ -63,7 +64,10 @@ impl Morphism {
                 return Err(MorphismError::Type(id));
             }
             let mut tentacles = edge.nodes().iter().zip(image.nodes());
-            match tentacles.position(|(&node, &image)| self.node(node) != Some(image)) {
+            let disagrees = |(&node, &image): (&NodeId, &NodeId)| {
+                self.node(node) != Some(image) || !source.may_map(node, target, image)
+            };
+            match tentacles.position(disagrees) {
                 Some(position) => Err(MorphismError::Tentacle { edge: id, position }),
                 None => Ok(()),
             }
@@ -99,6 +103,11 @@ pub struct Morphisms<'g> {
 }
 
 impl Graph {
+    fn may_map(&self, node: NodeId, target: &Self, image: NodeId) -> bool {
+        // Graphs over the same types give their pinned nodes the same identities.
+        self.number(node) == target.number(image) && (!self.is_pinned(node) || node == image)
+    }
+
     /// Every typed morphism from this graph to `target`, injective or not, found lazily by
     /// backtracking. The problem is NP-complete, so keep this graph small; `target` may be large.
     pub fn morphisms<'g>(&'g self, target: &'g Self) -> Morphisms<'g> {
@@ -153,9 +162,9 @@ impl<'g> Morphisms<'g> {
             };
             self.choices[depth].0 = image;
             let agrees = |(&node, &image): (&NodeId, &NodeId)| {
-                self.images
-                    .entry(node)
-                    .is_some_and(|entry| entry.or_insert((image, depth)).0 == image)
+                let entry = self.images.entry(node);
+                self.source.may_map(node, self.target, image)
+                    && entry.is_some_and(|entry| entry.or_insert((image, depth)).0 == image)
             };
             if nodes.iter().zip(tuple).all(agrees) {
                 return Some(());

@@ -11,9 +11,11 @@ use hashbrown::HashTable;
 use slotmap::Key;
 
 use crate::id::slot_of;
+use crate::numeral;
 use crate::types::UNKNOWN;
 
-/// The name of an edge or node: text that was given, or a generated `_1`, `_2`, …
+/// The name of an edge or node: text that was given, a generated `_1`, `_2`, …, or the numeral
+/// of a number.
 #[derive(Clone, Copy)]
 pub struct Name<'a>(Spelling<'a>);
 
@@ -21,16 +23,29 @@ pub struct Name<'a>(Spelling<'a>);
 enum Spelling<'a> {
     Given(&'a str),
     Generated(u32),
+    Number(i64),
 }
 
 impl<'a> Name<'a> {
     pub(crate) const UNKNOWN: Self = Self(Spelling::Given(UNKNOWN));
 
-    /// The text, unless the name was generated. Generated names never need quoting or escaping.
+    pub(crate) fn of_number(value: i64) -> Self {
+        Self(Spelling::Number(value))
+    }
+
+    /// The text, if it was given. Other names never need quoting or escaping.
     pub fn given(self) -> Option<&'a str> {
         match self.0 {
             Spelling::Given(text) => Some(text),
-            Spelling::Generated(_) => None,
+            Spelling::Generated(_) | Spelling::Number(_) => None,
+        }
+    }
+
+    /// The value, if it is the numeral of a number.
+    pub fn number(self) -> Option<i64> {
+        match self.0 {
+            Spelling::Number(value) => Some(value),
+            Spelling::Given(_) | Spelling::Generated(_) => None,
         }
     }
 }
@@ -40,6 +55,7 @@ impl fmt::Display for Name<'_> {
         match self.0 {
             Spelling::Given(text) => f.pad(text),
             Spelling::Generated(number) => f.pad(&format!("_{number}")),
+            Spelling::Number(value) => f.pad(&value.to_string()),
         }
     }
 }
@@ -55,6 +71,7 @@ impl PartialEq<&str> for Name<'_> {
         match self.0 {
             Spelling::Given(text) => text == *other,
             Spelling::Generated(number) => spelled_number(other) == Some(number),
+            Spelling::Number(value) => numeral(other) == Ok(value),
         }
     }
 }
@@ -148,6 +165,7 @@ impl<K: Key> Names<K> {
             Spelling::Generated(number) => {
                 self.numbered(number).is_some() || self.spelled.contains(&number)
             }
+            Spelling::Number(_) => false,
         }
     }
 

@@ -3,28 +3,41 @@
 use slotmap::Key;
 use smallvec::SmallVec;
 
-use crate::{EdgeId, Edit, Graph, GraphError, Mark, NodeId, Production, TypeError};
+use crate::{
+    Argument, EdgeId, Edit, Graph, GraphError, Mark, NodeId, Origin, Production, TypeError,
+};
 
-/// Names for what a production makes. The rest get generated names: nodes in the production's
-/// order, and edges in the right side's.
+/// What a step gives a production: its node arguments, and names for what it makes. The rest get
+/// generated names: nodes in the production's order, and edges in the right side's.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct GivenNames<'a> {
     edges: &'a [&'a str],
     nodes: &'a [(&'a str, &'a str)],
+    arguments: &'a [Argument],
 }
 
 impl<'a> GivenNames<'a> {
     /// No names: all are generated.
-    pub const NONE: Self = Self { edges: &[], nodes: &[] };
+    pub const NONE: Self = Self { edges: &[], nodes: &[], arguments: &[] };
 
     /// Names for the first edges of the right side.
     pub fn edges(edges: &'a [&'a str]) -> Self {
-        Self { edges, nodes: &[] }
+        Self { edges, ..Self::NONE }
     }
 
     /// Adds names for created nodes, as (name in the production, name in the graph).
     pub fn with_nodes(self, nodes: &'a [(&'a str, &'a str)]) -> Self {
         Self { nodes, ..self }
+    }
+
+    /// Adds an argument for each of the production's node parameters.
+    pub fn passing(self, arguments: &'a [Argument]) -> Self {
+        Self { arguments, ..self }
+    }
+
+    /// The node arguments.
+    pub fn arguments(&self) -> &'a [Argument] {
+        self.arguments
     }
 }
 
@@ -52,8 +65,8 @@ impl Replacement {
 impl Graph {
     /// Replaces `edge` by a fresh copy of the right side, in time proportional to the production.
     ///
-    /// Fails if the edge is not in the graph, is fixed or has another type than the left side, or
-    /// if a name is in use or names nothing.
+    /// Fails if the edge is not in the graph, is fixed or has another type than the left side, if
+    /// the arguments do not fit the parameters, or if a name is in use or names nothing.
     pub fn apply(
         &mut self,
         production: &Production,
@@ -109,6 +122,11 @@ impl Edit<'_> {
         }
         let mut replacement = Replacement { edges: SmallVec::new(), nodes: SmallVec::new() };
         replacement.nodes.extend(self.graph().present(edge)?.nodes().iter().copied());
+        if production.parameters().len() + names.arguments.len() > 0 {
+            production.check()?;
+            let passed = self.pass(production.name(), production.parameters(), names.arguments)?;
+            replacement.nodes.extend(passed);
+        }
         self.create_nodes(production, names.nodes, &mut replacement.nodes)?;
         let mut tuple = SmallVec::<[NodeId; 4]>::new();
         for (index, slot) in production.right().iter().enumerate() {
@@ -129,8 +147,8 @@ impl Edit<'_> {
     ) -> Result<(), GraphError> {
         nodes.resize(production.nodes().len(), NodeId::null());
         for &(local, name) in names {
-            let created =
-                production.node_named(local).filter(|&number| number >= production.arity());
+            let is_created = |&number: &usize| production.origin(number) == Some(Origin::Created);
+            let created = production.node_named(local).filter(is_created);
             let Some((number, ty)) =
                 created.and_then(|number| Some((number, production.node_type(number)?)))
             else {
@@ -144,9 +162,12 @@ impl Edit<'_> {
             }
             nodes[number] = self.add_node(Some(name), ty)?;
         }
-        for (node, (_, ty)) in nodes.iter_mut().zip(production.nodes()) {
+        for (number, (node, (_, ty))) in nodes.iter_mut().zip(production.nodes()).enumerate() {
             if node.is_null() {
-                *node = self.add_node(None, ty)?;
+                *node = match production.origin(number) {
+                    Some(Origin::Number(value)) => self.number(value)?,
+                    _ => self.add_node(None, ty)?,
+                };
             }
         }
         Ok(())

@@ -20,6 +20,8 @@ pub(crate) const UNKNOWN: &str = "?";
 pub struct TypeGraph {
     nodes: IndexSet<Box<str>>,
     edges: IndexMap<Box<str>, Box<[NodeType]>>,
+    number: Option<NodeType>,
+    named: IndexMap<Box<str>, NodeType>,
 }
 
 /// A node of the type graph.
@@ -45,6 +47,14 @@ pub enum TypeError {
     Foreign,
     #[error("`{name}` takes {expected} node{}, not {found}", if *.expected == 1 { "" } else { "s" })]
     Arity { name: String, expected: usize, found: usize },
+    #[error("`{name}` is not a numeral, but only a number can stand here")]
+    NotANumeral { name: String },
+    #[error("`{numeral}` is past the limit on numbers, which is 64 bits with the sign")]
+    NumeralLimit { numeral: String },
+    #[error("a number has no name, and only a numeral makes one")]
+    NamedNumber,
+    #[error("the node `{name}` has type `{found}`, but is used here as `{expected}`")]
+    NamedNodeType { name: String, expected: String, found: String },
 }
 
 impl TypeGraph {
@@ -58,6 +68,31 @@ impl TypeGraph {
         let index = next_index(self.nodes.len(), self.nodes.contains(name), name)?;
         self.nodes.insert(name.into());
         Ok(NodeType(index))
+    }
+
+    /// The type of the numbers, `int`, which this declares if it is new. Fails if an ordinary node
+    /// type has that name.
+    pub fn add_number_type(&mut self) -> Result<NodeType, TypeError> {
+        let ty = self.number.map_or_else(|| self.add_node_type("int"), Ok)?;
+        Ok(*self.number.insert(ty))
+    }
+
+    /// Declares the node `@name`, which every graph over these types has from the start and never
+    /// loses. Fails for a number, or if the name is declared with another type.
+    pub fn add_named_node(&mut self, name: &str, ty: NodeType) -> Result<(), TypeError> {
+        if ty.index() >= self.nodes.len() {
+            return Err(TypeError::Foreign);
+        } else if self.is_number(ty) {
+            return Err(TypeError::NamedNumber);
+        }
+        match *self.named.entry(name.into()).or_insert(ty) {
+            found if found == ty => Ok(()),
+            found => Err(TypeError::NamedNodeType {
+                name: name.into(),
+                expected: self.node_type_name(ty).into(),
+                found: self.node_type_name(found).into(),
+            }),
+        }
     }
 
     /// Declares an edge type. Fails on a name in use, or past [`MAX_ARITY`] or [`MAX_TYPES`].
@@ -80,6 +115,28 @@ impl TypeGraph {
     /// The node type of this name.
     pub fn node_type(&self, name: &str) -> Option<NodeType> {
         self.nodes.get_index_of(name).map(|index| NodeType(index as u16))
+    }
+
+    /// The type of the numbers, if it is declared.
+    #[inline]
+    pub fn number_type(&self) -> Option<NodeType> {
+        self.number
+    }
+
+    /// Whether the nodes of this type are numbers.
+    #[inline]
+    pub fn is_number(&self, ty: NodeType) -> bool {
+        self.number == Some(ty)
+    }
+
+    /// The type of the node `@name`, if it is declared.
+    pub fn named_node(&self, name: &str) -> Option<NodeType> {
+        self.named.get(name).copied()
+    }
+
+    /// The nodes that every graph has, in order of declaration.
+    pub fn named_nodes(&self) -> impl ExactSizeIterator<Item = (&str, NodeType)> + Clone {
+        self.named.iter().map(|(name, &ty)| (&**name, ty))
     }
 
     /// The edge type of this name.
@@ -141,7 +198,10 @@ impl PartialEq for TypeGraph {
     #[inline]
     fn eq(&self, other: &Self) -> bool {
         std::ptr::eq(self, other)
-            || (self.nodes.iter().eq(&other.nodes) && self.edges.iter().eq(&other.edges))
+            || (self.nodes.iter().eq(&other.nodes)
+                && self.edges.iter().eq(&other.edges)
+                && self.number == other.number
+                && self.named.iter().eq(&other.named))
     }
 }
 

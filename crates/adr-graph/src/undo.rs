@@ -3,6 +3,7 @@
 //! What is removed stays in its slot while the trail can bring it back or the feed mentions it.
 //! So undo restores identities, and a report can name what went.
 
+use crate::graph::NodeKind;
 use crate::{Change, ChangeSet, Cursor, EdgeId, Graph, HistoryError, NodeId, Status};
 
 /// Something that no undo can bring back, and whose slot is freed once the feed forgets it.
@@ -83,7 +84,7 @@ impl Graph {
     pub(crate) fn finish_step(&mut self) {
         while let Some(node) = self.loose_nodes.pop() {
             let record = &self.nodes[node];
-            if record.alive && record.holders == 0 {
+            if record.alive && record.holders == 0 && record.kind != NodeKind::Pinned {
                 self.record_and_make(Change::NodeRemoved(node));
             }
         }
@@ -120,6 +121,11 @@ impl Graph {
                     self.edge_names.forget(edge);
                     self.edges.remove(edge);
                 }
+                Grave::Node(node) if self.nodes[node].kind == NodeKind::Number => {
+                    if self.numbers.forget(node) {
+                        self.nodes.remove(node);
+                    }
+                }
                 Grave::Node(node) => {
                     self.node_names.forget(node);
                     self.nodes.remove(node);
@@ -133,14 +139,20 @@ impl Graph {
         self.feed.push(change);
         match change {
             Change::NodeAdded(node) => {
-                self.nodes[node].alive = true;
+                let record = &mut self.nodes[node];
+                record.alive = true;
                 self.node_count += 1;
-                self.node_names.claim(node);
+                if record.kind != NodeKind::Number {
+                    self.node_names.claim(node);
+                }
             }
             Change::NodeRemoved(node) => {
-                self.nodes[node].alive = false;
+                let record = &mut self.nodes[node];
+                record.alive = false;
                 self.node_count -= 1;
-                self.node_names.release(node);
+                if record.kind != NodeKind::Number {
+                    self.node_names.release(node);
+                }
             }
             Change::Edge { edge, from, to } => self.set_status(edge, from, to),
             Change::Reattached { edge, position, from, to } => {

@@ -5,6 +5,7 @@
 mod editing;
 mod history;
 mod morphisms;
+mod numbers;
 mod productions;
 
 use std::sync::Arc;

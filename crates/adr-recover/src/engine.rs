@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::graph::Graph;
 use crate::logic::{LogicError, Monitor, Outcome, Violation};
 use crate::track::{System, Vertex, VertexId};
-use crate::{Options, Plan, Recovery, Step, StepError, Style, StyleError, planner};
+use crate::{BestEffort, Options, Plan, Recovery, Step, StepError, Style, StyleError, planner};
 
 /// A system with its style: it performs steps, knows the violations, and plans repairs.
 ///
@@ -163,6 +163,21 @@ impl Engine {
                 self.rehearse(|it| it.perform_all(steps).map(|()| it.violations().len()))?;
         }
         Ok(recovery)
+    }
+
+    /// Like [`plan`](Self::plan), but where there is no whole plan it repairs what it can.
+    pub fn best_effort(&mut self, options: &Options<'_>) -> Result<BestEffort, StepError> {
+        let recovery = self.plan(options)?;
+        let partial = match &recovery {
+            Recovery::GaveUp(shortfall) => shortfall.partial.clone(),
+            _ => None,
+        };
+        let steps = recovery.best().or(partial.as_ref()).map_or(&[][..], Plan::steps);
+        let unrepaired = self.rehearse(|it| {
+            it.perform_all(steps)?;
+            Ok::<_, StepError>(it.violations().iter().map(|left| it.finding(left)).collect())
+        })?;
+        Ok(BestEffort { recovery, partial, unrepaired })
     }
 
     /// Runs `trial` in a transaction that is then rolled back.

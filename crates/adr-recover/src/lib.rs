@@ -19,7 +19,7 @@ pub use explain::{Precondition, Reason};
 pub use method::Goal;
 pub use options::{Options, Progress};
 pub use plan::{EdgeSummary, Plan};
-pub use recovery::{Limit, Obstacle, Recovery, Shortfall};
+pub use recovery::{BestEffort, Limit, Obstacle, Recovery, Shortfall};
 pub use step::{Step, StepError};
 pub use style::{Action, Style, StyleError};
 pub use watch::{Report, Watch};

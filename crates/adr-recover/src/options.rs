@@ -3,8 +3,8 @@
 use std::fmt;
 use std::time::Duration;
 
-use crate::Action;
 use crate::track::{Vertex, VertexId};
+use crate::{Action, Step};
 
 type Policy<'a> = &'a (dyn Fn(Action, Vertex<'_>, u32) -> Option<u32> + Sync);
 
@@ -19,6 +19,9 @@ pub struct Options<'a> {
     pub(crate) exhaustive: bool,
     pub(crate) policy: Option<Policy<'a>>,
     pub(crate) on_progress: Option<&'a (dyn Fn(Progress) + Sync)>,
+    pub(crate) without: &'a [Step],
+    pub(crate) avoid_names: Option<&'a (dyn Fn(&str) -> bool + Sync)>,
+    pub(crate) interrupt: Option<&'a (dyn Fn() -> bool + Sync)>,
 }
 
 /// How far a search has come.
@@ -83,6 +86,22 @@ impl<'a> Options<'a> {
         Self { policy: Some(policy), ..self }
     }
 
+    /// Leaves these steps out of every plan. Two steps are the same if they take one action, with
+    /// the same node arguments, at a vertex of the same name that exists now.
+    pub fn without(self, steps: &'a [Step]) -> Self {
+        Self { without: steps, ..self }
+    }
+
+    /// Gives no new vertex a name for which `is_used` is true.
+    pub fn avoid_names(self, is_used: &'a (dyn Fn(&str) -> bool + Sync)) -> Self {
+        Self { avoid_names: Some(is_used), ..self }
+    }
+
+    /// Stops as if time had run out once `should_stop` is true. It is asked very often.
+    pub fn interrupt(self, should_stop: &'a (dyn Fn() -> bool + Sync)) -> Self {
+        Self { interrupt: Some(should_stop), ..self }
+    }
+
     /// Reports about ten times a second, once a search has run for that long.
     pub fn on_progress(self, report: &'a (dyn Fn(Progress) + Sync)) -> Self {
         Self { on_progress: Some(report), ..self }
@@ -100,6 +119,9 @@ impl Default for Options<'_> {
             exhaustive: false,
             policy: None,
             on_progress: None,
+            without: &[],
+            avoid_names: None,
+            interrupt: None,
         }
     }
 }

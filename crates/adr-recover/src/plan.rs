@@ -14,7 +14,7 @@ use crate::graph::{Edge, EdgeType};
 pub struct Plan {
     pub(crate) steps: Vec<Step>,
     pub(crate) cost: u64,
-    pub(crate) optimal: bool,
+    pub(crate) lower_bound: u64,
     pub(crate) removed: Vec<EdgeSummary>,
     pub(crate) added: Vec<EdgeSummary>,
     pub(crate) reattached: Vec<(EdgeSummary, EdgeSummary)>,
@@ -47,7 +47,12 @@ impl Plan {
 
     /// Whether it was proved that no plan costs less.
     pub fn is_optimal(&self) -> bool {
-        self.optimal
+        self.cost <= self.lower_bound
+    }
+
+    /// It is proved that no plan costs less than this. For a partial plan it is 0.
+    pub fn lower_bound(&self) -> u64 {
+        self.lower_bound
     }
 
     /// The running edges that it takes out of the graph.

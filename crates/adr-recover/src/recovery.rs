@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::logic::Clause;
-use crate::{Plan, Progress};
+use crate::{Finding, Plan, Progress};
 
 /// How a search for plans ended.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -55,6 +55,25 @@ pub struct Shortfall {
     pub partial: Option<Plan>,
     /// How many violations would be left after them.
     pub unrepaired: usize,
+}
+
+/// A search for plans that settles for a partial one: see [`Engine::best_effort`](crate::Engine::best_effort).
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct BestEffort {
+    /// How the search for a whole plan ended.
+    pub recovery: Recovery,
+    /// If that found none, steps that repair some violations and cause none, if there are any.
+    pub partial: Option<Plan>,
+    /// The violations that are left after [`plan`](Self::plan).
+    pub unrepaired: Vec<Finding>,
+}
+
+impl BestEffort {
+    /// The best whole plan, or else the partial one.
+    pub fn plan(&self) -> Option<&Plan> {
+        self.recovery.best().or(self.partial.as_ref())
+    }
 }
 
 /// A budget of the search.

@@ -30,7 +30,7 @@ impl Planner<'_> {
             routes.truncate(wanted);
         }
         let lower_bound = self.clock.progress.lower_bound;
-        routes.iter().filter_map(|route| self.write_up(route, route.cost <= lower_bound)).collect()
+        routes.iter().filter_map(|route| self.write_up(route, lower_bound)).collect()
     }
 
     /// A group's best route, then others with other effects and no needless step.

@@ -33,7 +33,8 @@ impl<'a> Clock<'a> {
 
     pub(super) fn check(&mut self) -> Result<(), Limit> {
         self.progress.elapsed = self.started.elapsed();
-        if self.progress.elapsed >= self.options.timeout {
+        let is_interrupted = self.options.interrupt.is_some_and(|should_stop| should_stop());
+        if is_interrupted || self.progress.elapsed >= self.options.timeout {
             return Err(Limit::Time);
         }
         if self.states.saturating_mul(BYTES_PER_STATE) > self.options.memory {

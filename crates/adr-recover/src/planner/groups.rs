@@ -84,7 +84,7 @@ pub(super) fn solve(planner: &mut Planner<'_>) -> Recovery {
         Some((0, route)) => Recovery::Found(planner.plans(route, &groups)),
         best => {
             let best = best.filter(|(_, route)| !route.moves.is_empty());
-            let partial = best.and_then(|(_, route)| planner.write_up(&route, false));
+            let partial = best.and_then(|(_, route)| planner.write_up(&route, 0));
             Recovery::gave_up(limit, planner.clock.progress, partial)
         }
     }

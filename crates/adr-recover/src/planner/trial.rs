@@ -8,7 +8,7 @@ use super::fingerprint::Spot;
 use crate::graph::{Change, Cursor, EdgeType, GivenNames, NodeId, Status};
 use crate::logic::{ApplyError, Clause, Fact, Monitor, Violation};
 use crate::track::{System, TrackError, Vertex, VertexId};
-use crate::{Action, Options, Style};
+use crate::{Action, Options, Step, Style};
 
 /// The monitor is made to catch up before the graph's feed could forget this many changes.
 const MAX_LAG: usize = crate::graph::history::FEED_MEMORY;
@@ -190,6 +190,17 @@ impl<'a> Trial<'a> {
     pub(super) fn price(&mut self, step: Move) -> Result<u64, Refusal> {
         if !self.is_inside(step.at) {
             return Err(Refusal::Outside);
+        }
+        let is_it = |banned: &Step| {
+            let action = match banned {
+                Step::Apply { production, .. } => Action::Apply(*production),
+                Step::Rewrite { rule, .. } => Action::Rewrite(*rule),
+                _ => Action::Fold,
+            };
+            action == step.action && self.system.graph().edge_name(step.at) == banned.subject()
+        };
+        if self.options.without.iter().any(is_it) {
+            return Err(Refusal::Vetoed);
         }
         let declared = self.style.cost(step.action);
         let Some(policy) = self.options.policy else { return Ok(declared.into()) };

@@ -6,10 +6,10 @@ use super::Planner;
 use super::trial::{Move, Route};
 use crate::graph::{Change, EdgeChange, Graph};
 use crate::step::borrowed;
-use crate::{Action, EdgeSummary, Plan, Step, Style};
+use crate::{Action, EdgeSummary, Options, Plan, Step, Style};
 
 impl Planner<'_> {
-    pub(super) fn write_up(&mut self, route: &Route, optimal: bool) -> Option<Plan> {
+    pub(super) fn write_up(&mut self, route: &Route, lower_bound: u64) -> Option<Plan> {
         let steps = self.name_steps(route);
         let graph = self.trial.system.graph();
         let summary = |graph: &Graph, id| graph.edge(id).map(EdgeSummary::from);
@@ -27,7 +27,7 @@ impl Planner<'_> {
                 None => removed.push(before),
             }
         }
-        Some(Plan { steps: steps?, cost: route.cost, optimal, removed, added, reattached })
+        Some(Plan { steps: steps?, cost: route.cost, lower_bound, removed, added, reattached })
     }
 
     /// Plays the route with names, so that the names it generates are those of a later replay.
@@ -37,8 +37,10 @@ impl Planner<'_> {
         for &(action, address) in &route.moves {
             let (at, graph) = (self.trial.resolve(address, &depths)?, self.trial.system.graph());
             let stems = stems(self.trial.style, action)?;
-            let names: Vec<String> =
-                stems.into_iter().map(|stem| namer.fresh(stem, graph)).collect();
+            let names: Vec<String> = stems
+                .into_iter()
+                .map(|stem| namer.fresh(stem, graph, self.trial.options))
+                .collect();
             let subject = graph.edge_name(at).to_string();
             self.trial.push(Move { action, at }, &borrowed(&names)).ok()?;
             namer.retire(self.trial.system.graph());
@@ -78,12 +80,14 @@ struct Namer {
 }
 
 impl Namer {
-    fn fresh(&mut self, stem: String, graph: &Graph) -> String {
+    fn fresh(&mut self, stem: String, graph: &Graph, options: &Options<'_>) -> String {
         let count = self.counts.entry(stem.clone()).or_default();
         loop {
             *count += 1;
             let name = if *count == 1 { stem.clone() } else { format!("{stem}-{count}") };
-            if graph.record_named(&name).is_none() && self.used.insert(name.clone()) {
+            let is_avoided = options.avoid_names.is_some_and(|is_used| is_used(&name));
+            if !is_avoided && graph.record_named(&name).is_none() && self.used.insert(name.clone())
+            {
                 return name;
             }
         }

@@ -67,10 +67,12 @@ pub(crate) enum Change {
     OpenRoot {
         root: RootId,
         after: RootId,
+        rank: u64,
     },
     CloseRoot {
         root: RootId,
         after: RootId,
+        rank: u64,
     },
     HandOver {
         node: NodeId,
@@ -102,8 +104,8 @@ impl Change {
             Self::Detach(vertex, position) => Self::Attach(vertex, position),
             Self::Refine(vertex, production) => Self::Unrefine(vertex, production),
             Self::Unrefine(vertex, production) => Self::Refine(vertex, production),
-            Self::OpenRoot { root, after } => Self::CloseRoot { root, after },
-            Self::CloseRoot { root, after } => Self::OpenRoot { root, after },
+            Self::OpenRoot { root, after, rank } => Self::CloseRoot { root, after, rank },
+            Self::CloseRoot { root, after, rank } => Self::OpenRoot { root, after, rank },
             Self::HandOver { node, from, to } => Self::HandOver { node, from: to, to: from },
             Self::Touch(vertex) => Self::Touch(vertex),
         }
@@ -178,14 +180,15 @@ impl Forest {
     }
 
     pub(crate) fn plant(&mut self, vertex: VertexId) {
-        let root = self.roots.next_vacant();
-        self.record(Change::OpenRoot { root, after: self.roots.last() });
+        let (root, after) = (self.roots.next_vacant(), self.roots.last());
+        self.record(Change::OpenRoot { root, after, rank: self.roots.rank(after) + 1 });
         self.record(Change::Attach(vertex, Position { holder: Holder::Root(root), slot: 0 }));
     }
 
     pub(crate) fn uproot(&mut self, vertex: VertexId, root: RootId) {
         self.record(Change::Detach(vertex, self.position(vertex)));
-        self.record(Change::CloseRoot { root, after: self.roots.before(root) });
+        let (after, rank) = (self.roots.before(root), self.roots.rank(root));
+        self.record(Change::CloseRoot { root, after, rank });
     }
 
     /// Detaches the children of a vertex, if it is refined, and makes it a leaf.
@@ -239,7 +242,7 @@ impl Forest {
             }
             Change::Refine(vertex, production) => self.add_row(vertex, production),
             Change::Unrefine(vertex, _) => self.remove_row(vertex),
-            Change::OpenRoot { after, .. } => self.roots.open(after),
+            Change::OpenRoot { after, rank, .. } => self.roots.open(after, rank),
             Change::CloseRoot { root, .. } => self.roots.close(root),
             Change::HandOver { node, to, .. } => self.note_fresh_node(node, to),
             Change::Touch(vertex) => self.touched.push(vertex),

@@ -3,6 +3,7 @@
 mod error;
 mod forest;
 mod history;
+mod order;
 pub mod parse;
 mod recompute;
 mod roots;

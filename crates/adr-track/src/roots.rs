@@ -21,6 +21,8 @@ struct Place {
     vertex: VertexId,
     previous: RootId,
     next: RootId,
+    /// Grows along the ring, so that two trees are compared without a walk.
+    rank: u64,
 }
 
 /// The place that holds no tree and joins the last to the first.
@@ -28,7 +30,7 @@ const ANCHOR: RootId = RootId(0);
 
 impl Roots {
     pub(crate) fn new() -> Self {
-        let anchor = Place { vertex: VertexId::null(), previous: ANCHOR, next: ANCHOR };
+        let anchor = Place { vertex: VertexId::null(), previous: ANCHOR, next: ANCHOR, rank: 0 };
         Self { places: vec![anchor], vacant: Vec::new() }
     }
 
@@ -55,15 +57,18 @@ impl Roots {
         self.place(root).previous
     }
 
+    pub(crate) fn rank(&self, root: RootId) -> u64 {
+        self.place(root).rank
+    }
+
     /// The place that the next `open` takes. Undo runs backwards, so it finds its own place here.
     pub(crate) fn next_vacant(&self) -> RootId {
         self.vacant.last().copied().unwrap_or(RootId(self.places.len() as u32))
     }
 
-    pub(crate) fn open(&mut self, after: RootId) {
-        let root = self.next_vacant();
-        let place =
-            Place { vertex: VertexId::null(), previous: after, next: self.place(after).next };
+    pub(crate) fn open(&mut self, after: RootId, rank: u64) {
+        let (root, next) = (self.next_vacant(), self.place(after).next);
+        let place = Place { vertex: VertexId::null(), previous: after, next, rank };
         match self.vacant.pop() {
             Some(_) => *self.place_mut(root) = place,
             None => self.places.push(place),

@@ -146,6 +146,11 @@ impl<T> Trail<T> {
         self.transactions.push(self.ends.len());
     }
 
+    /// How many transactions are open.
+    pub fn depth(&self) -> usize {
+        self.transactions.len()
+    }
+
     /// Closes the innermost transaction, and joins its steps into one.
     pub fn commit(&mut self, forget: impl FnMut(T)) -> Result<(), HistoryError> {
         if self.close()? {

@@ -60,6 +60,11 @@ impl Graph {
         self.trail.begin();
     }
 
+    /// How many transactions are open.
+    pub fn transaction_depth(&self) -> usize {
+        self.trail.depth()
+    }
+
     /// Keeps the work of the innermost transaction, which from now on counts as one operation.
     pub fn commit(&mut self) -> Result<(), HistoryError> {
         let now = self.feed.end();

@@ -1,10 +1,12 @@
 //! A system running under a style.
 
+use std::mem;
 use std::sync::Arc;
 
 use crate::graph::Graph;
 use crate::logic::{LogicError, Monitor, Outcome, Violation};
 use crate::track::{System, Vertex, VertexId};
+use crate::unreported::Unreported;
 use crate::{BestEffort, Options, Plan, Recovery, Step, StepError, Style, StyleError, planner};
 
 /// A system with its style: it performs steps, knows the violations, and plans repairs.
@@ -15,7 +17,23 @@ pub struct Engine {
     style: Arc<Style>,
     system: System,
     monitor: Monitor,
+    memory: Memory,
+}
+
+/// What an engine knows of the steps so far. A rehearsal leaves no trace in it.
+#[derive(Clone, Debug, Default)]
+struct Memory {
     last_rewritten: Option<VertexId>,
+    unreported: Unreported,
+    is_checked: bool,
+}
+
+/// Puts the engine back when it is dropped, so also if a caller's cost policy panics.
+struct Rehearsal<'e> {
+    engine: &'e mut Engine,
+    memory: Memory,
+    depth: usize,
+    has_ended: bool,
 }
 
 /// A violation by names, which outlasts its edges.
@@ -43,7 +61,7 @@ impl Engine {
 
     fn start(style: &Arc<Style>, system: System) -> Self {
         let monitor = Monitor::unread(&style.monitored());
-        Self { style: Arc::clone(style), system, monitor, last_rewritten: None }
+        Self { style: Arc::clone(style), system, monitor, memory: Memory::default() }
     }
 
     /// The style.
@@ -76,14 +94,14 @@ impl Engine {
     pub fn perform(&mut self, step: &Step) -> Result<VertexId, StepError> {
         let vertex = step.perform(&self.style, &mut self.system)?;
         if let Step::Rewrite { .. } = step {
-            self.last_rewritten = Some(vertex);
+            self.memory.last_rewritten = Some(vertex);
         }
         Ok(vertex)
     }
 
     /// Performs all the steps as one, or none of them.
     pub fn perform_all(&mut self, steps: &[Step]) -> Result<(), StepError> {
-        let (style, mut last_rewritten) = (&self.style, self.last_rewritten);
+        let (style, mut last_rewritten) = (&self.style, self.memory.last_rewritten);
         self.system.transaction(|system| {
             steps.iter().try_for_each(|step| {
                 let vertex = step.perform(style, system)?;
@@ -93,19 +111,29 @@ impl Engine {
                 Ok::<_, StepError>(())
             })
         })?;
-        self.last_rewritten = last_rewritten;
+        self.memory.last_rewritten = last_rewritten;
         Ok(())
     }
 
     /// The subtree that the latest [performed](Self::perform) rewrite produced, while its root lasts.
     pub fn last_rewritten(&self) -> Option<Vertex<'_>> {
-        self.system.get(self.last_rewritten?)
+        self.system.get(self.memory.last_rewritten?)
     }
 
-    /// What broke and healed since the invariants were last read, by this or any other method. The
-    /// first time, every violation has just broken. It costs what [`Monitor::update`] does.
+    /// What broke and healed since the last check, whatever else was asked in between. It costs
+    /// what [`Monitor::update`] does.
+    ///
+    /// The first check reports every violation as broken, unless
+    /// [`violations`](Self::violations) has listed it.
     pub fn check(&mut self) -> Outcome {
-        self.monitor.update(self.system.graph()).of_first(self.style.invariants().len())
+        self.memory.is_checked = true;
+        let latest = self.monitor.update(self.system.graph());
+        self.memory.unreported.take_with(latest).of_first(self.style.invariants().len())
+    }
+
+    /// Reads the invariants, and keeps what changed for the next check.
+    fn catch_up(&mut self) {
+        self.memory.unreported.add(&self.monitor.update(self.system.graph()));
     }
 
     /// Fails if the invariants, when they were last read, had more violations than can be listed.
@@ -119,14 +147,17 @@ impl Engine {
 
     /// The violations now, sorted.
     pub fn violations(&mut self) -> Vec<Violation> {
-        self.check();
+        self.catch_up();
+        if !self.memory.is_checked {
+            self.memory.unreported = Unreported::default();
+        }
         let count = self.style.invariants().len();
         self.monitor.violations().take_while(|it| it.invariant() < count).cloned().collect()
     }
 
     /// Whether every invariant holds now.
     pub fn is_valid(&mut self) -> bool {
-        self.check();
+        self.catch_up();
         self.monitor.is_valid()
     }
 
@@ -180,17 +211,31 @@ impl Engine {
         Ok(BestEffort { recovery, partial, unrepaired })
     }
 
-    /// Runs `trial` in a transaction that is then rolled back.
+    /// Runs `trial` in a transaction that is then rolled back, even if it panics. Its checks are
+    /// relative to its start.
     pub(crate) fn rehearse<T>(&mut self, trial: impl FnOnce(&mut Self) -> T) -> T {
-        let last_rewritten = self.last_rewritten;
-        self.check();
+        self.catch_up();
+        let within = Memory { unreported: Unreported::default(), is_checked: true, ..self.memory };
+        let memory = mem::replace(&mut self.memory, within);
+        let depth = self.graph().transaction_depth();
         self.system.begin();
-        let result = trial(self);
-        // This fails only with no transaction open.
-        let _ = self.system.rollback();
-        self.check();
-        self.last_rewritten = last_rewritten;
+        let mut rehearsal = Rehearsal { engine: self, memory, depth, has_ended: false };
+        let result = trial(rehearsal.engine);
+        rehearsal.has_ended = true;
         result
+    }
+}
+
+impl Drop for Rehearsal<'_> {
+    fn drop(&mut self) {
+        let Engine { style, system, monitor, memory } = &mut *self.engine;
+        while system.graph().transaction_depth() > self.depth && system.rollback().is_ok() {}
+        if !self.has_ended {
+            // A search that was cut short may have left the monitor in any state.
+            *monitor = Monitor::unread(&style.monitored());
+        }
+        monitor.update(system.graph());
+        *memory = mem::take(&mut self.memory);
     }
 }
 

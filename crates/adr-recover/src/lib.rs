@@ -9,6 +9,8 @@ mod planner;
 mod recovery;
 mod step;
 mod style;
+mod unreported;
+mod used_names;
 mod watch;
 
 pub use adr_rewrite as rewrite;

@@ -4,6 +4,7 @@ use std::fmt;
 use std::time::Duration;
 
 use crate::track::{Vertex, VertexId};
+use crate::used_names::UsedNames;
 use crate::{Action, Step};
 
 type Policy<'a> = &'a (dyn Fn(Action, Vertex<'_>, u32) -> Option<u32> + Sync);
@@ -21,6 +22,8 @@ pub struct Options<'a> {
     pub(crate) on_progress: Option<&'a (dyn Fn(Progress) + Sync)>,
     pub(crate) without: &'a [Step],
     pub(crate) avoid_names: Option<&'a (dyn Fn(&str) -> bool + Sync)>,
+    /// Those of a watch's history, which may be too many to ask about one by one.
+    pub(crate) used_names: Option<&'a UsedNames>,
     pub(crate) interrupt: Option<&'a (dyn Fn() -> bool + Sync)>,
 }
 
@@ -121,6 +124,7 @@ impl Default for Options<'_> {
             on_progress: None,
             without: &[],
             avoid_names: None,
+            used_names: None,
             interrupt: None,
         }
     }

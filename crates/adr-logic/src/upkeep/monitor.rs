@@ -49,6 +49,11 @@ impl Violation {
 }
 
 impl Outcome {
+    /// An outcome of your own, such as the net effect of several updates.
+    pub fn new(broke: BTreeSet<Violation>, healed: BTreeSet<Violation>) -> Self {
+        Self { broke: Vec::from_iter(broke), healed: Vec::from_iter(healed) }
+    }
+
     /// The violations that appeared.
     pub fn broke(&self) -> &[Violation] {
         &self.broke

@@ -75,13 +75,14 @@ fn stems(style: &Style, action: Action) -> Option<Vec<String>> {
 /// Gives `db`, `db-2`, `db-3`, …, skipping names that the system has or that the plan has met.
 #[derive(Default)]
 struct Namer {
-    counts: HashMap<String, usize>,
+    counts: HashMap<String, u64>,
     used: HashSet<String>,
 }
 
 impl Namer {
     fn fresh(&mut self, stem: String, graph: &Graph, options: &Options<'_>) -> String {
-        let count = self.counts.entry(stem.clone()).or_default();
+        let last_used = || options.used_names.map_or(0, |used| used.last_number(&stem));
+        let count = self.counts.entry(stem.clone()).or_insert_with(last_used);
         loop {
             *count += 1;
             let name = if *count == 1 { stem.clone() } else { format!("{stem}-{count}") };

@@ -2,9 +2,12 @@
 
 use thiserror::Error;
 
+use crate::VertexId;
 use crate::graph::GraphError;
-use crate::logic::ApplyError;
-use crate::{MAX_VERTICES_BY_COPYING, VertexId};
+use crate::logic::{ApplyError, Clause};
+
+/// A step may not take a system past this many vertices by copying more than a thousand of them.
+pub const MAX_VERTICES_BY_COPYING: usize = 4_000_000;
 
 /// Why a step was refused. The system is as it was.
 #[derive(Clone, Debug, Error, PartialEq, Eq)]
@@ -44,6 +47,8 @@ pub enum TrackError {
         "too much to copy: the limit on growth by copying is {MAX_VERTICES_BY_COPYING} vertices"
     )]
     CopyLimit,
+    #[error("the guard refuses the step: its `{0}` is false")]
+    Guard(Clause),
 }
 
 impl From<ApplyError> for TrackError {

@@ -7,8 +7,8 @@
 use slotmap::Key;
 
 use crate::VertexId;
-use crate::graph::NodeId;
 use crate::graph::history::{Feed, Trail};
+use crate::graph::{Graph, NodeId, Production};
 use crate::logic::{Grammar, ProductionId};
 use crate::roots::{RootId, Roots};
 
@@ -293,6 +293,21 @@ impl Forest {
         let blank = Link { holder: Holder::Parent(VertexId::null()), table: LEAF, row: 0 };
         grown(&mut self.links, vertex.index(), blank)
     }
+}
+
+/// The node that stands for one of a production's own nodes at a vertex with these children.
+///
+/// The right side touches each argument, number and created node, so no vertex has to store them.
+#[inline]
+pub(crate) fn image(
+    graph: &Graph,
+    production: &Production,
+    children: &[VertexId],
+    node: usize,
+) -> NodeId {
+    let first = production.tentacles_on(node).first();
+    let under = first.and_then(|at| Some(graph.record(children[at.slot])?.nodes()[at.position]));
+    under.unwrap_or_default()
 }
 
 #[inline]

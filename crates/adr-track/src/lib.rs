@@ -16,9 +16,8 @@ mod vertex;
 pub use adr_logic as logic;
 pub use adr_logic::graph;
 
-pub use error::TrackError;
+pub use error::{MAX_VERTICES_BY_COPYING, TrackError};
 pub use roots::RootId;
-pub use splice::MAX_VERTICES_BY_COPYING;
 pub use system::System;
 pub use template::{Piece, Template, TemplateError};
 pub use vertex::{Children, Vertex, VertexId};

@@ -1,12 +1,13 @@
 //! Deriving, folding and drift.
 
 use crate::forest::{Change, Position};
-use crate::graph::{EdgeType, GivenNames, GraphError, Mark, Naming, Replacement};
+use crate::graph::{EdgeType, GivenNames, GraphError, Mark, Naming, Origin, Replacement};
 use crate::logic::{ApplyError, ProductionId};
 use crate::{System, TrackError, Vertex, VertexId};
 
 impl System {
     /// Refines a leaf by a production, under its contract. The new edges become its children.
+    /// [`GivenNames::passing`] gives it its node arguments.
     ///
     /// Fails as [`Graph::apply`](crate::graph::Graph::apply) does, or if a clause is false.
     #[inline]
@@ -130,13 +131,18 @@ impl System {
         made: Result<Replacement, ApplyError>,
     ) -> Result<Replacement, TrackError> {
         let made = made.map_err(|error| self.explain_refusal(leaf, error))?;
-        let arity = self.grammar.production(production).map_or(0, |known| known.arity());
+        if let Some(known) = self.grammar.production(production) {
+            for (origin, &node) in known.origins().zip(made.nodes()) {
+                if origin == Origin::Created {
+                    self.forest.note_fresh_node(node, leaf);
+                }
+            }
+        }
         self.track(|forest| {
             forest.record(Change::Refine(leaf, production));
             for (slot, &child) in made.edges().iter().enumerate() {
                 forest.record(Change::Attach(child, Position::child(leaf, slot)));
             }
-            made.nodes()[arity..].iter().for_each(|&node| forest.note_fresh_node(node, leaf));
         });
         Ok(made)
     }

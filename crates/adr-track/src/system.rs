@@ -109,10 +109,8 @@ impl System {
     /// The vertex whose production created this node, unless it came with a root or has outlived
     /// that refinement.
     pub fn creator(&self, node: NodeId) -> Option<Vertex<'_>> {
-        self.get(self.forest.likely_creator(node)).filter(|vertex| {
-            !vertex.nodes().contains(&node)
-                && vertex.children().any(|child| child.nodes().contains(&node))
-        })
+        let likely = self.get(self.forest.likely_creator(node));
+        likely.filter(|vertex| vertex.created().any(|created| created == node))
     }
 
     /// Each (type of a slot, other type of a vertex in it) that a splice has ever brought about,

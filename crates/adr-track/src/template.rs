@@ -3,17 +3,18 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 use thiserror::Error;
 
-use crate::graph::{EdgeType, Mark, NodeType};
+use crate::graph::{EdgeType, Mark, NodeType, Origin};
 use crate::logic::{Grammar, ProductionId};
 
 /// One vertex of a [`Template`], which lists them in pre-order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Piece {
-    /// A new vertex that this production refines. Its children follow.
+    /// A new vertex that this production refines. Its node arguments follow, then its children.
     Production(ProductionId),
     /// A new leaf of this type, with the mark of the slot that it fills.
     Leaf(EdgeType),
@@ -21,6 +22,10 @@ pub enum Piece {
     Subtree(usize),
     /// No vertex: says that the term which follows takes none of the given names.
     Unnamed,
+    /// No vertex: for a node parameter, the splice's argument with this number.
+    Argument(usize),
+    /// No vertex: for a node parameter, this number.
+    Number(i64),
 }
 
 /// What [`System::splice`](crate::System::splice) builds, with its wiring worked out once.
@@ -29,31 +34,39 @@ pub struct Template {
     pub(crate) grammar: Arc<Grammar>,
     pub(crate) parts: Vec<Part>,
     /// The parts that are first mentions of subtrees, each with the subtree's number.
-    pub(crate) moves: Vec<(usize, usize)>,
+    pub(crate) moves: Vec<(u32, u32)>,
     pub(crate) has_copies: bool,
     pub(crate) subtree_count: usize,
+    pub(crate) argument_count: usize,
     pub(crate) arity: usize,
-    /// The type of each node after the interface, and the part that creates it.
-    pub(crate) created: Vec<(NodeType, usize)>,
-    tentacles: Vec<usize>,
+    /// The nodes that are numbered after the interface.
+    pub(crate) inner: Vec<Inner>,
+    tentacles: Vec<u32>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Inner {
+    Created { ty: NodeType, part: u32 },
+    Argument(usize),
+    Number(i64),
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Part {
     pub(crate) kind: Kind,
     /// The parent's part, and which child this is.
-    pub(crate) parent: Option<(usize, usize)>,
+    pub(crate) parent: Option<(u32, u32)>,
     /// The type of the slot.
     pub(crate) sort: EdgeType,
     pub(crate) nameable: bool,
-    tentacles: Range<usize>,
+    tentacles: Range<u32>,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Kind {
     New { ty: EdgeType, mark: Mark, production: Option<ProductionId> },
-    Move(usize),
-    Copy(usize),
+    Move(u32),
+    Copy(u32),
 }
 
 /// Why pieces do not make a template.
@@ -67,15 +80,36 @@ pub enum TemplateError {
     UnknownProduction(ProductionId),
     #[error("`{found}` cannot stand for `{expected}`, because their tentacles differ")]
     Misfit { piece: usize, expected: String, found: String },
+    #[error("`{production}` lacks an argument that fits its parameter `{parameter}`")]
+    Argument { piece: usize, production: String, parameter: String },
 }
 
 /// A slot that no piece has filled yet.
 struct Opening {
-    parent: Option<(usize, usize)>,
+    parent: Option<(u32, u32)>,
     sort: EdgeType,
     mark: Mark,
-    nodes: SmallVec<[usize; 4]>,
+    nodes: SmallVec<[u32; 4]>,
     nameable: bool,
+}
+
+/// A set of subtree numbers. It is dense for those of a template that leaves out few subtrees.
+struct Mentions {
+    low: Vec<bool>,
+    high: FxHashSet<usize>,
+}
+
+impl Mentions {
+    fn new(pieces: usize) -> Self {
+        Self { low: vec![false; 4 * pieces], high: FxHashSet::default() }
+    }
+
+    fn insert(&mut self, number: usize) -> bool {
+        match self.low.get_mut(number) {
+            Some(seen) => !std::mem::replace(seen, true),
+            None => self.high.insert(number),
+        }
+    }
 }
 
 impl Template {
@@ -90,26 +124,33 @@ impl Template {
         let arity = grammar.types().tentacles(sort).len();
         let mut template = Self {
             grammar: Arc::clone(grammar),
-            parts: Vec::new(),
+            parts: Vec::with_capacity(pieces.len()),
             moves: Vec::new(),
             has_copies: false,
             subtree_count: 0,
+            argument_count: 0,
             arity,
-            created: Vec::new(),
+            inner: Vec::new(),
             tentacles: Vec::new(),
         };
-        let (mark, nodes) = (Mark::Replaceable, (0..arity).collect());
+        let (mark, nodes) = (Mark::Replaceable, (0..arity as u32).collect());
         let mut openings = vec![Opening { parent: None, sort, mark, nodes, nameable: true }];
-        for (index, &piece) in pieces.iter().enumerate() {
+        let mut mentioned = Mentions::new(pieces.len());
+        let mut pieces = pieces.iter().copied().enumerate();
+        while let Some((index, piece)) = pieces.next() {
             let opening = openings.pop().ok_or(TemplateError::NotOneTerm)?;
             let kind = match piece {
                 Piece::Unnamed => {
                     openings.push(Opening { nameable: false, ..opening });
                     continue;
                 }
-                Piece::Production(id) => template.open_slots(id, &opening, &mut openings)?,
+                Piece::Production(id) => {
+                    let arguments = pieces.by_ref().map(|(_, piece)| piece);
+                    template.open_slots(id, index, arguments, &opening, &mut openings)?
+                }
                 Piece::Leaf(ty) => Kind::New { ty, mark: opening.mark, production: None },
-                Piece::Subtree(number) => template.mention(number),
+                Piece::Subtree(number) => template.mention(number, mentioned.insert(number)),
+                Piece::Argument(_) | Piece::Number(_) => return Err(TemplateError::NotOneTerm),
             };
             template.fill(opening, kind, index)?;
         }
@@ -132,35 +173,56 @@ impl Template {
 
     /// The number of the node on each tentacle of a part.
     #[inline]
-    pub(crate) fn nodes_of(&self, part: &Part) -> &[usize] {
-        &self.tentacles[part.tentacles.clone()]
+    pub(crate) fn nodes_of(&self, part: &Part) -> &[u32] {
+        &self.tentacles[part.tentacles.start as usize..part.tentacles.end as usize]
     }
 
-    fn mention(&mut self, number: usize) -> Kind {
+    fn mention(&mut self, number: usize, is_first: bool) -> Kind {
         self.subtree_count = self.subtree_count.max(number.saturating_add(1));
-        if self.moves.iter().any(|&(_, moved)| moved == number) {
+        let number = number as u32;
+        if !is_first {
             self.has_copies = true;
             return Kind::Copy(number);
         }
-        self.moves.push((self.parts.len(), number));
+        self.moves.push((self.parts.len() as u32, number));
         Kind::Move(number)
     }
 
     fn open_slots(
         &mut self,
         id: ProductionId,
+        piece: usize,
+        mut arguments: impl Iterator<Item = Piece>,
         opening: &Opening,
         openings: &mut Vec<Opening>,
     ) -> Result<Kind, TemplateError> {
         let production = self.grammar.production(id).ok_or(TemplateError::UnknownProduction(id))?;
-        let (part, first_created) = (self.parts.len(), self.arity + self.created.len());
-        self.created.extend(production.nodes().skip(production.arity()).map(|(_, ty)| (ty, part)));
+        let part = self.parts.len() as u32;
         let mut nodes = opening.nodes.clone();
         // If the arity is wrong, `fill` says so.
         nodes.resize(production.arity(), 0);
-        nodes.extend(first_created..self.arity + self.created.len());
+        for ((name, ty), origin) in production.nodes().zip(production.origins()).skip(nodes.len()) {
+            nodes.push((self.arity + self.inner.len()) as u32);
+            self.inner.push(match origin {
+                Origin::Number(value) => Inner::Number(value),
+                Origin::Parameter(_) => match arguments.next() {
+                    Some(Piece::Argument(number)) => {
+                        self.argument_count = self.argument_count.max(number.saturating_add(1));
+                        Inner::Argument(number)
+                    }
+                    Some(Piece::Number(value)) if production.types().is_number(ty) => {
+                        Inner::Number(value)
+                    }
+                    _ => {
+                        let (production, parameter) = (production.name().into(), name.into());
+                        return Err(TemplateError::Argument { piece, production, parameter });
+                    }
+                },
+                _ => Inner::Created { ty, part },
+            });
+        }
         openings.extend(production.right().iter().enumerate().rev().map(|(index, slot)| Opening {
-            parent: Some((part, index)),
+            parent: Some((part, index as u32)),
             sort: slot.ty(),
             mark: slot.mark(),
             nodes: slot.nodes().iter().map(|&node| nodes[node]).collect(),
@@ -177,10 +239,10 @@ impl Template {
             let [expected, found] = [opening.sort, ty].map(|ty| types.edge_type_name(ty).into());
             return Err(TemplateError::Misfit { piece, expected, found });
         }
-        let start = self.tentacles.len();
+        let start = self.tentacles.len() as u32;
         self.tentacles.extend(opening.nodes);
         let Opening { parent, sort, nameable, .. } = opening;
-        let tentacles = start..self.tentacles.len();
+        let tentacles = start..self.tentacles.len() as u32;
         self.parts.push(Part { kind, parent, sort, nameable, tentacles });
         Ok(())
     }

@@ -4,8 +4,8 @@ use std::fmt;
 
 use smallvec::{SmallVec, smallvec};
 
-use crate::forest::Holder;
-use crate::graph::{Edge, EdgeId, EdgeType, Mark, Name, NodeId, Status};
+use crate::forest::{Holder, image};
+use crate::graph::{Edge, EdgeId, EdgeType, Mark, Name, NodeId, Origin, Status};
 use crate::logic::ProductionId;
 use crate::{RootId, System};
 
@@ -75,6 +75,28 @@ impl<'s> Vertex<'s> {
     #[inline]
     pub fn production(self) -> Option<ProductionId> {
         self.system.forest.production(self.id)
+    }
+
+    /// The node that was passed for each node parameter of its production. It does not own them.
+    pub fn arguments(self) -> impl Iterator<Item = NodeId> + Clone {
+        self.own_nodes()
+            .filter_map(|(origin, node)| matches!(origin, Origin::Parameter(_)).then_some(node))
+    }
+
+    /// The nodes that its production created, in that production's order.
+    pub fn created(self) -> impl Iterator<Item = NodeId> + Clone {
+        self.own_nodes().filter_map(|(origin, node)| (origin == Origin::Created).then_some(node))
+    }
+
+    /// The nodes of its production that are not on the interface.
+    pub(crate) fn own_nodes(self) -> impl Iterator<Item = (Origin, NodeId)> + Clone {
+        let System { grammar, graph, forest, .. } = self.system;
+        let refined = forest.refinement(self.id);
+        let refined = refined.and_then(|(id, children)| Some((grammar.production(id)?, children)));
+        refined.into_iter().flat_map(move |(production, children)| {
+            let own = production.origins().enumerate().skip(production.arity());
+            own.map(move |(node, origin)| (origin, image(graph, production, children, node)))
+        })
     }
 
     /// Whether this production refined it.

@@ -7,7 +7,9 @@ use crate::graph::Graph;
 use crate::logic::{LogicError, Monitor, Outcome, Violation};
 use crate::track::{System, Vertex, VertexId};
 use crate::unreported::Unreported;
-use crate::{BestEffort, Options, Plan, Recovery, Step, StepError, Style, StyleError, planner};
+use crate::{
+    BestEffort, Finding, Options, Plan, Recovery, Step, StepError, Style, StyleError, planner,
+};
 
 /// A system with its style: it performs steps, knows the violations, and plans repairs.
 ///
@@ -34,15 +36,6 @@ struct Rehearsal<'e> {
     memory: Memory,
     depth: usize,
     has_ended: bool,
-}
-
-/// A violation by names, which outlasts its edges.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Finding {
-    violation: Violation,
-    invariant: String,
-    edges: Vec<String>,
-    explanation: Option<String>,
 }
 
 impl Engine {
@@ -163,13 +156,7 @@ impl Engine {
 
     /// A violation by names. One that has healed can be named until the next step.
     pub fn finding(&self, violation: &Violation) -> Finding {
-        let (graph, invariant) = (self.graph(), self.style.invariants().get(violation.invariant()));
-        Finding {
-            violation: violation.clone(),
-            invariant: invariant.map_or("?", |invariant| invariant.name()).into(),
-            edges: violation.edges().iter().map(|&id| graph.edge_name(id).to_string()).collect(),
-            explanation: invariant.and_then(|known| known.explain(graph, violation.edges())),
-        }
+        Finding::new(&self.style, self.graph(), violation)
     }
 
     /// Searches for the best plans: the cheapest, and among equals those that remove the fewest
@@ -236,27 +223,5 @@ impl Drop for Rehearsal<'_> {
         }
         monitor.update(system.graph());
         *memory = mem::take(&mut self.memory);
-    }
-}
-
-impl Finding {
-    /// The violation, by identities.
-    pub fn violation(&self) -> &Violation {
-        &self.violation
-    }
-
-    /// The name of the invariant.
-    pub fn invariant(&self) -> &str {
-        &self.invariant
-    }
-
-    /// The name of each edge.
-    pub fn edges(&self) -> &[String] {
-        &self.edges
-    }
-
-    /// Why it is a violation, unless it had healed: see [`Invariant::explain`](crate::logic::Invariant::explain).
-    pub fn explanation(&self) -> Option<&str> {
-        self.explanation.as_deref()
     }
 }

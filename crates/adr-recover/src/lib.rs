@@ -2,6 +2,7 @@
 
 mod engine;
 mod explain;
+mod finding;
 mod method;
 mod options;
 mod plan;
@@ -16,8 +17,9 @@ mod watch;
 pub use adr_rewrite as rewrite;
 pub use adr_rewrite::{graph, logic, track};
 
-pub use engine::{Engine, Finding};
+pub use engine::Engine;
 pub use explain::{Precondition, Reason};
+pub use finding::Finding;
 pub use method::Goal;
 pub use options::{Options, Progress};
 pub use plan::{EdgeSummary, Plan};

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::Step;
-use crate::graph::{Edge, EdgeType};
+use crate::graph::{Edge, EdgeType, Mark};
 
 /// A sequence of `apply`, `fold` and `rewrite` steps such that
 ///
@@ -32,6 +32,8 @@ pub struct EdgeSummary {
     pub type_name: String,
     /// The name of the node on each tentacle.
     pub nodes: Vec<String>,
+    /// Its mark.
+    pub mark: Mark,
 }
 
 impl Plan {
@@ -78,6 +80,7 @@ impl From<Edge<'_>> for EdgeSummary {
             ty: edge.ty(),
             type_name: edge.type_name().into(),
             nodes: edge.node_names().map(|name| name.to_string()).collect(),
+            mark: edge.mark(),
         }
     }
 }

@@ -212,6 +212,11 @@ impl Graph {
         self.numbers.node(value).filter(|&node| self.nodes[node].alive)
     }
 
+    /// The node that is or lately was this number. A change set may mention one that has died.
+    pub fn record_of_number(&self, value: i64) -> Option<NodeId> {
+        self.numbers.node(value)
+    }
+
     /// Whether the type graph names this node, so that it never dies.
     pub fn is_pinned(&self, node: NodeId) -> bool {
         self.nodes.get(node).is_some_and(|record| record.kind == NodeKind::Pinned)

@@ -1,9 +1,11 @@
 //! Why a formula, a grammar or a step was refused.
 
-use adr_graph::{EdgeId, GraphError, TypeError};
+use adr_graph::{EdgeId, GraphError, ProductionError, TypeError};
 use thiserror::Error;
 
-use crate::{Clause, MAX_NESTING, MAX_PRECONDITION_SIZE, MAX_VIOLATIONS, ProductionId};
+use crate::{
+    Clause, MAX_EXPANSION, MAX_NESTING, MAX_PRECONDITION_SIZE, MAX_VIOLATIONS, ProductionId,
+};
 
 /// Why a formula or grammar was refused.
 #[derive(Clone, Debug, Error, PartialEq, Eq)]
@@ -26,6 +28,30 @@ pub enum LogicError {
     Assignment { expected: usize, found: usize },
     #[error("`{name}` is declared twice")]
     Duplicate { name: String },
+    #[error("`{name}` has type `{found}`, but only a number can stand here")]
+    NotANumber { name: String, found: String },
+    #[error("a path needs edges whose first two tentacles have one type, and `{name}` has not")]
+    NotAPath { name: String },
+    #[error("a path of `{name}` needs a node at each end, and `_` is none")]
+    OpenPath { name: String },
+    #[error("`{name}` has type `{found}`, but `{definition}` needs `{expected}` for `{parameter}`")]
+    ArgumentType {
+        name: String,
+        definition: String,
+        parameter: String,
+        expected: String,
+        found: String,
+    },
+    #[error("the definitions expand too far: the limit is {MAX_EXPANSION} subformulas")]
+    ExpansionLimit,
+    #[error("the five core forms cannot express {what}")]
+    BeyondCore { what: &'static str },
+    #[error("SMT-LIB's first-order logic cannot express {what}")]
+    BeyondSmtLib { what: &'static str },
+    #[error(transparent)]
+    Production(#[from] ProductionError),
+    #[error("the evaluation was interrupted")]
+    Interrupted,
 }
 
 /// Why an asserted production was not applied. The graph is as it was.
@@ -39,4 +65,6 @@ pub enum ApplyError {
     UnknownProduction(ProductionId),
     #[error("the contract of `{production}` refuses `{name}`: its `{clause}` is false")]
     Contract { clause: Clause, production: String, edge: EdgeId, name: String },
+    #[error("the step was interrupted while its contract was being read")]
+    Interrupted,
 }

@@ -39,6 +39,11 @@ pub fn typed_nodes(types: &TypeGraph, graph: &[Edge]) -> Vec<(String, NodeType)>
     found
 }
 
+/// Whether the node is a number.
+pub fn is_numeral(node: &str) -> bool {
+    node.parse::<i64>().is_ok()
+}
+
 /// The graph without the edge at `index`: the context of that edge.
 pub fn without(graph: &[Edge], index: usize) -> Vec<Edge> {
     [&graph[..index], &graph[index + 1..]].concat()
@@ -110,7 +115,9 @@ fn node_map<'a>(
 impl Edge {
     /// The same edge on the images of its nodes.
     pub(crate) fn renamed(&self, images: &[(String, String)]) -> Self {
-        let nodes = self.nodes.iter().map(|node| image(images, node).clone()).collect();
+        let rename =
+            |node: &String| if is_numeral(node) { node } else { image(images, node) }.clone();
+        let nodes = self.nodes.iter().map(rename).collect();
         Self { name: self.name.clone(), ty: self.ty, nodes, mark: self.mark }
     }
 }

@@ -16,5 +16,5 @@ pub use forest::{Refusal, State, System, Tree};
 pub use generate::Generator;
 pub use graph::Edge;
 pub use search::{Answer, Problem, Trial};
-pub use seeds::{Tally, for_each_seed};
+pub use seeds::{Tally, for_each_seed, in_both_languages};
 pub use style::{Case, Pattern, Production, Rule, Step, Style, Term};

@@ -24,6 +24,12 @@ pub fn graph(types: &Arc<TypeGraph>, edges: &[Edge]) -> Graph {
     graph
 }
 
+/// The node of this name, or the number with this numeral.
+pub fn node(graph: &Graph, name: &str) -> graph::NodeId {
+    let number = name.parse().ok().and_then(|value| graph.node_of_number(value));
+    number.or_else(|| graph.node_named(name)).expect("a live node")
+}
+
 /// A real edge, as the model has it.
 pub fn edge(edge: graph::Edge<'_>) -> Edge {
     let nodes = edge.node_names().map(|node| node.to_string()).collect();

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use adr_logic::Formula;
 use adr_logic::graph::{EdgeType, NodeType, TypeGraph};
 
+use crate::graph::is_numeral;
 use crate::{Edge, Refusal, System};
 
 #[derive(Clone, Debug)]
@@ -105,7 +106,9 @@ impl Production {
     /// The nodes that it creates, in order of first mention.
     pub fn created(&self) -> Vec<&str> {
         let mut nodes = crate::graph::nodes(&self.right);
-        nodes.retain(|node| !self.interface.iter().any(|shared| shared == node));
+        nodes.retain(|node| {
+            !self.interface.iter().any(|shared| shared == node) && !is_numeral(node)
+        });
         nodes
     }
 
@@ -113,7 +116,7 @@ impl Production {
     pub fn nodes(&self, types: &TypeGraph) -> Vec<(String, NodeType)> {
         let interface = self.interface.iter().cloned().zip(types.tentacles(self.left).to_vec());
         let mut created = crate::graph::typed_nodes(types, &self.right);
-        created.retain(|(node, _)| !self.interface.contains(node));
+        created.retain(|(node, _)| !self.interface.contains(node) && !is_numeral(node));
         interface.chain(created).collect()
     }
 }

@@ -4,14 +4,18 @@ use std::fmt;
 use std::sync::Arc;
 
 use adr_graph::{
-    Cursor, EdgeId, Edit, GivenNames, Graph, GraphError, NodeId, NodeType, Production, Replacement,
+    Cursor, EdgeId, Edit, GivenNames, Graph, GraphError, NodeId, NodeType, Origin, Production,
+    Replacement,
 };
+
+use smallvec::SmallVec;
 
 use crate::contract::wp::weakest_precondition;
 use crate::evaluation::past::Past;
-use crate::upkeep::delta::{Closed, Delta, closed_blocks, is_touched};
+use crate::upkeep::delta::is_touched;
 use crate::upkeep::monitor::recent_changes;
-use crate::{ApplyError, Formula, Grammar, LogicError, ProductionId, Query};
+use crate::upkeep::summaries::Summaries;
+use crate::{ApplyError, Formula, Grammar, Interrupt, LogicError, ProductionId, Query};
 
 /// A production with a contract. A clause that is left out is `true`.
 #[derive(Clone, Debug)]
@@ -25,9 +29,9 @@ pub struct AssertedProduction {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Clause {
     /// Read on the whole graph before the step, the replaced edge included. Its parameters are the
-    /// left side's nodes.
+    /// left side's nodes, and then the node parameters.
     Requires,
-    /// Read on the result. Its parameters are all the production's nodes.
+    /// Read on the result. Its parameters are all the production's nodes but its numerals.
     Ensures,
 }
 
@@ -46,12 +50,14 @@ impl From<Production> for AssertedProduction {
 impl AssertedProduction {
     /// Sets one clause. It fails like [`Query::new`].
     pub fn with(mut self, clause: Clause, formula: Formula) -> Result<Self, LogicError> {
-        let (slot, visible) = match clause {
-            Clause::Requires => (&mut self.requires, self.production.arity()),
-            Clause::Ensures => (&mut self.ensures, usize::MAX),
-        };
-        let parameters: Vec<(&str, NodeType)> = self.production.nodes().take(visible).collect();
-        *slot = Some(Query::new(self.production.types(), formula, &parameters)?);
+        let nodes: Vec<(&str, NodeType)> = self.production.nodes().collect();
+        let parameters: Vec<_> =
+            visible(&self.production, clause).map(|node| nodes[node]).collect();
+        let query = Some(Query::new(self.production.types(), formula, &parameters)?);
+        match clause {
+            Clause::Requires => self.requires = query,
+            Clause::Ensures => self.ensures = query,
+        }
         Ok(self)
     }
 
@@ -77,25 +83,36 @@ impl AssertedProduction {
     }
 
     /// The weakest precondition for `ensures`, if that was given: a query on the context, whose
-    /// parameters are the left side's nodes. It fails like [`Query::before`].
+    /// parameters are those of `requires`. It fails like [`Query::before`].
     pub fn weakest_precondition(&self) -> Result<Option<Query>, LogicError> {
-        let shared = self.production.nodes().len();
+        let shared: Vec<usize> = visible(&self.production, Clause::Ensures).collect();
         self.ensures
             .as_ref()
-            .map(|ensures| weakest_precondition(ensures, &self.production, shared))
+            .map(|ensures| weakest_precondition(ensures, &self.production, &shared))
             .transpose()
     }
 }
 
+/// The numbers of the nodes that a clause can name.
+pub(crate) fn visible(production: &Production, clause: Clause) -> impl Iterator<Item = usize> {
+    let is_visible = move |&(_, origin): &(usize, Origin)| match origin {
+        Origin::Number(_) => false,
+        Origin::Created => clause == Clause::Ensures,
+        _ => true,
+    };
+    production.origins().enumerate().filter(is_visible).map(|(node, _)| node)
+}
+
 /// Applies the productions of a grammar to one graph, under their contracts.
 ///
-/// The parts of a contract that do not mention the production's nodes are monitored like
-/// invariants, so that a step does not read the whole graph.
+/// A contract's totals, and its parts that do not mention the production's nodes, are monitored
+/// like invariants, so that a step does not read the whole graph.
 #[derive(Clone, Debug)]
 pub struct Contracts {
     grammar: Arc<Grammar>,
-    /// The clauses with closed parts, sorted.
-    monitored: Vec<((ProductionId, Clause), Closed)>,
+    /// The clauses with closed parts, totals or paths, sorted.
+    monitored: Vec<((ProductionId, Clause), Summaries)>,
+    interrupt: Interrupt,
     cursor: Cursor,
     /// Until a contract is first needed, keeping up would be wasted.
     in_use: bool,
@@ -105,13 +122,28 @@ impl Contracts {
     /// A checker that has seen no graph yet.
     pub fn new(grammar: &Arc<Grammar>) -> Self {
         let clauses = grammar.ids().flat_map(|id| [(id, Clause::Requires), (id, Clause::Ensures)]);
-        let has_closed_part = |&(id, clause): &(ProductionId, Clause)| {
-            grammar
-                .clause(id, clause)
-                .is_some_and(|query| query.plan.blocks.iter().any(|block| block.inputs.is_empty()))
+        let is_worth_keeping = |&(id, clause): &(ProductionId, Clause)| {
+            grammar.clause(id, clause).is_some_and(|Query { plan, .. }| {
+                plan.has_summaries || plan.blocks.iter().any(|block| block.inputs.is_empty())
+            })
         };
-        let monitored = clauses.filter(has_closed_part).map(|key| (key, Closed::new())).collect();
-        Self { grammar: Arc::clone(grammar), monitored, cursor: Cursor::default(), in_use: false }
+        Self {
+            grammar: Arc::clone(grammar),
+            monitored: clauses.filter(is_worth_keeping).map(|key| (key, <_>::default())).collect(),
+            interrupt: Interrupt::default(),
+            cursor: Cursor::default(),
+            in_use: false,
+        }
+    }
+
+    /// From now on, a step whose contract is still being read when this is due is refused.
+    pub fn set_interrupt(&mut self, interrupt: Interrupt) {
+        self.interrupt = interrupt;
+    }
+
+    /// The interrupt that is set.
+    pub fn interrupt(&self) -> &Interrupt {
+        &self.interrupt
     }
 
     /// Replaces `edge` as [`Graph::apply`] does, and also fails if a clause is false.
@@ -150,13 +182,17 @@ impl Contracts {
             edge,
             name: graph.edge_name(edge).to_string(),
         };
-        let nodes = edit.graph().edge(edge).map_or(&[][..], |edge| edge.nodes());
-        if !self.holds(edit.graph(), id, Clause::Requires, nodes) {
+        let old = edit.graph().edge(edge).map_or(&[][..], |edge| edge.nodes());
+        let mut nodes = SmallVec::<[NodeId; 4]>::from_slice(old);
+        nodes.extend(edit.pass(production.name(), production.parameters(), names.arguments())?);
+        if !self.holds(edit.graph(), id, Clause::Requires, &nodes)? {
             return Err(refusal(edit.graph(), Clause::Requires));
         }
         let replacement = edit.instantiate(production, edge, names)?;
         retire(edit)?;
-        if !self.holds(edit.graph(), id, Clause::Ensures, replacement.nodes()) {
+        nodes =
+            visible(production, Clause::Ensures).map(|node| replacement.nodes()[node]).collect();
+        if !self.holds(edit.graph(), id, Clause::Ensures, &nodes)? {
             return Err(refusal(edit.graph(), Clause::Ensures));
         }
         Ok(replacement)
@@ -167,37 +203,49 @@ impl Contracts {
     #[inline]
     pub fn follow(&mut self, graph: &Graph) {
         if self.in_use {
-            self.catch_up(graph);
+            // If that is interrupted, the next step starts again.
+            _ = self.catch_up(graph);
         }
     }
 
-    fn catch_up(&mut self, graph: &Graph) {
+    fn catch_up(&mut self, graph: &Graph) -> Result<(), LogicError> {
         let changes = recent_changes(graph, &mut self.cursor);
         let past = Past::before(changes.as_deref().unwrap_or_default());
-        for ((id, clause), closed) in &mut self.monitored {
-            let Some(Query { plan, .. }) = self.grammar.clause(*id, *clause) else { continue };
+        let outcome = self.monitored.iter_mut().try_for_each(|((id, clause), summaries)| {
+            let Some(Query { plan, .. }) = self.grammar.clause(*id, *clause) else { return Ok(()) };
             match &changes {
                 Some(changes) if is_touched(plan, changes) => {
-                    drop(Delta::new(plan, graph, changes, &past, closed))
+                    summaries.follow(plan, graph, (changes, &past), &self.interrupt, |_| ())
                 }
-                Some(_) => {}
-                None => *closed = closed_blocks(plan, graph),
+                Some(_) => Ok(()),
+                None => summaries.reset(plan, graph, &self.interrupt),
             }
-        }
+        });
+        outcome.inspect_err(|_| self.cursor = Cursor::default())
     }
 
-    fn holds(&mut self, graph: &Graph, id: ProductionId, clause: Clause, nodes: &[NodeId]) -> bool {
+    fn holds(
+        &mut self,
+        graph: &Graph,
+        id: ProductionId,
+        clause: Clause,
+        nodes: &[NodeId],
+    ) -> Result<bool, ApplyError> {
         let monitored = self.monitored.binary_search_by_key(&(id, clause), |entry| entry.0).ok();
         if monitored.is_some() {
             self.in_use = true;
-            self.catch_up(graph);
+            self.catch_up(graph).map_err(|_| ApplyError::Interrupted)?;
         }
-        self.grammar.clause(id, clause).is_none_or(|query| {
-            query.start(graph, None, nodes).is_ok_and(|mut run| {
-                run.closed =
-                    monitored.map_or_else(Closed::new, |index| self.monitored[index].1.clone());
-                run.holds(&query.test)
-            })
-        })
+        let Some(query) = self.grammar.clause(id, clause) else { return Ok(true) };
+        let truth = match monitored {
+            Some(index) => {
+                self.monitored[index].1.read(&query.plan, graph, &self.interrupt, |run| {
+                    run.values[..nodes.len()].copy_from_slice(nodes);
+                    run.holds(&query.test)
+                })
+            }
+            None => query.holds_until(graph, nodes, &self.interrupt),
+        };
+        truth.map_err(|_| ApplyError::Interrupted)
     }
 }

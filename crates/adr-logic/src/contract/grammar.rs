@@ -40,7 +40,8 @@ impl Grammar {
         }
     }
 
-    /// Adds a production. Fails on a name in use, or if it has other types.
+    /// Adds a production. Fails on a name in use, if it has other types, or if its right side
+    /// leaves a parameter untouched.
     pub fn add(
         &mut self,
         production: impl Into<AssertedProduction>,
@@ -50,6 +51,7 @@ impl Grammar {
         if **production.types() != *self.types {
             return Err(TypeError::Foreign.into());
         }
+        production.check()?;
         if self.productions.contains_key(production.name()) {
             return Err(LogicError::Duplicate { name: production.name().into() });
         }

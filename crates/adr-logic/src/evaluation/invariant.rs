@@ -5,13 +5,13 @@ use std::sync::Arc;
 use adr_graph::{EdgeId, EdgeType, Graph, TypeGraph};
 use smallvec::SmallVec;
 
-use crate::evaluation::join::Run;
-use crate::evaluation::plan::{Case, Compiler, Plan};
+use crate::evaluation::compile::Compiler;
+use crate::evaluation::plan::{Case, Plan};
+use crate::evaluation::run::Run;
 use crate::evaluation::sweep::sweep;
 use crate::formula::expr::{Expr, Variable};
 use crate::formula::resolve::Resolver;
 use crate::formula::split::split;
-use crate::upkeep::delta::Closed;
 use crate::{Formula, LogicError, Query};
 
 /// The most violations that are listed. An invariant with several leading atoms can have far more
@@ -43,15 +43,14 @@ impl Invariant {
     pub fn new(types: &Arc<TypeGraph>, name: &str, formula: Formula) -> Result<Self, LogicError> {
         let query = Query::new(types, formula, &[])?;
         let (atoms, body) = query.formula().leading_foralls();
-        let mut resolver = Resolver::new(types, &[])?;
-        let guards = atoms
-            .into_iter()
-            .map(|atom| Ok(resolver.guard(atom)?.0))
-            .collect::<Result<Vec<_>, LogicError>>()?;
+        let mut resolver = Resolver::new(types, &[], &query.variables)?;
+        let guards = atoms.into_iter().map(|atom| resolver.guard(atom));
+        let (guards, possible): (Vec<_>, Vec<_>) = guards.collect::<Result<_, _>>()?;
         let failure = resolver.formula(body, false, 0)?;
+        let failure = if possible.contains(&false) { Expr::Const(false) } else { failure };
         let (variables, witnesses) =
             (resolver.variables, guards.iter().map(|guard| guard.args.clone()).collect());
-        let mut compiler = Compiler::new(variables.len());
+        let mut compiler = Compiler::new(&variables);
         let cases = compiler.cases(guards, failure);
         Ok(Self(Arc::new(Compiled {
             name: name.into(),
@@ -82,7 +81,7 @@ impl Invariant {
     /// past [`MAX_VIOLATIONS`].
     pub fn violations(&self, graph: &Graph) -> Result<Vec<Vec<EdgeId>>, LogicError> {
         self.0.query.start(graph, None, &[])?;
-        let found = self.check(graph, Closed::new(), MAX_VIOLATIONS);
+        let found = self.check(&mut Run::new(&self.0.plan, graph, None), MAX_VIOLATIONS);
         if found.len() > MAX_VIOLATIONS {
             return Err(LogicError::ViolationLimit { invariant: self.name().into() });
         }
@@ -121,18 +120,16 @@ impl Invariant {
     }
 
     /// The violations, sorted. If there are more than `limit`, it returns only some more than that.
-    pub(crate) fn check(&self, graph: &Graph, closed: Closed, limit: usize) -> Vec<Witnesses> {
+    pub(crate) fn check(&self, run: &mut Run<'_>, limit: usize) -> Vec<Witnesses> {
         let distinct = |found: &mut Vec<Witnesses>| {
             found.sort_unstable();
             found.dedup();
             found.len()
         };
-        let mut run = Run::new(&self.0.plan, graph, None);
-        run.closed = closed;
         let mut found = Vec::new();
         for case in &self.0.cases {
-            let block = &self.0.plan.blocks[case.block];
-            sweep(&mut run, block, &mut |run, edges| {
+            let block = &run.plan.blocks[case.block];
+            sweep(run, block, &mut |run, edges| {
                 found.push(self.witnesses_of(edges));
                 if found.len() > limit + limit / 4 && distinct(&mut found) > limit {
                     run.abandoned.set(true);
@@ -151,13 +148,13 @@ impl Invariant {
     }
 
     /// The case by which `edges` violate the invariant, with its variables left bound in `run`.
-    pub(crate) fn enter<'a>(
-        &'a self,
-        run: &mut Run<'a>,
+    pub(crate) fn enter(
+        &self,
+        run: &mut Run<'_>,
         edges: &[EdgeId],
-    ) -> Option<(&'a Case, SmallVec<[EdgeId; 8]>)> {
+    ) -> Option<(&Case, SmallVec<[EdgeId; 8]>)> {
         let mut cases = self.0.cases.iter().filter(|_| edges.len() == self.0.witnesses.len());
-        cases.find_map(|case| Some((case, run.enter(&self.0.plan.blocks[case.block], edges)?)))
+        cases.find_map(|case| Some((case, run.enter(&run.plan.blocks[case.block], edges)?)))
     }
 }
 
@@ -166,6 +163,7 @@ fn vacuous(expr: &Expr, can_exist: &impl Fn(EdgeType) -> bool) -> Option<EdgeTyp
     match expr {
         Expr::Quantified { any: false, guard, .. } if !can_exist(guard.ty) => Some(guard.ty),
         Expr::Quantified { any: false, body, .. } => vacuous(body, can_exist),
+        Expr::Path { path, holds: false } if !can_exist(path.ty) => Some(path.ty),
         Expr::Junction { any: true, parts } => {
             parts.iter().find_map(|part| vacuous(part, can_exist))
         }
@@ -180,6 +178,8 @@ fn vacuous(expr: &Expr, can_exist: &impl Fn(EdgeType) -> bool) -> Option<EdgeTyp
 fn forbids(expr: &Expr) -> bool {
     match expr {
         Expr::Const(_) | Expr::Compare { .. } => true,
+        Expr::Linear(linear) => linear.aggregates().next().is_none(),
+        Expr::Path { holds, .. } => !holds,
         Expr::Junction { parts, .. } => parts.iter().all(forbids),
         Expr::Quantified { any, body, .. } => !any && forbids(body),
     }

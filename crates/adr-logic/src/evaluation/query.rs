@@ -3,16 +3,17 @@
 use std::fmt;
 use std::sync::Arc;
 
-use adr_graph::{EdgeId, Graph, NodeId, NodeType, TypeError, TypeGraph};
+use adr_graph::{EdgeId, EdgeType, Graph, NodeId, NodeType, TypeError, TypeGraph};
 use slotmap::Key;
 
-use crate::evaluation::join::{Run, stranger};
+use crate::evaluation::compile::Compiler;
 use crate::evaluation::past::Past;
-use crate::evaluation::plan::{Compiler, Plan, Test};
+use crate::evaluation::plan::{Plan, Test};
+use crate::evaluation::run::{Run, stranger};
 use crate::formula::core_form::Expansion;
 use crate::formula::expr::{Expr, Variable};
-use crate::formula::resolve::Resolver;
-use crate::{Core, Formula, LogicError};
+use crate::formula::resolve::resolve;
+use crate::{Core, Formula, Interrupt, LogicError};
 
 /// A formula with its free variables, compiled to indexed joins. It displays as the formula.
 #[derive(Clone, Debug)]
@@ -35,10 +36,8 @@ impl Query {
         formula: Formula,
         parameters: &[(&str, NodeType)],
     ) -> Result<Self, LogicError> {
-        let mut resolver = Resolver::new(types, parameters)?;
-        let expr = resolver.formula(&formula, true, 0)?;
-        let variables = resolver.variables;
-        let mut compiler = Compiler::new(variables.len());
+        let (expr, variables) = resolve(types, &formula, parameters)?;
+        let mut compiler = Compiler::new(&variables);
         let test = compiler.formula(expr.clone());
         Ok(Self {
             types: Arc::clone(types),
@@ -68,13 +67,25 @@ impl Query {
             .map(|variable| (variable.name.as_deref().unwrap_or_default(), variable.ty))
     }
 
-    /// The formula with all shorthand expanded, and nothing simplified.
-    pub fn core(&self) -> Core {
-        Expansion {
-            types: &self.types,
-            scope: self.parameters().map(|(name, _)| Some(name)).collect(),
+    /// The edge types that its truth can depend on, sorted.
+    pub fn reads(&self) -> &[EdgeType] {
+        &self.plan.types
+    }
+
+    /// The formula with all shorthand expanded, and nothing simplified. Fails if it has arithmetic,
+    /// a path or a constant, which the five forms cannot express.
+    pub fn try_core(&self) -> Result<Core, LogicError> {
+        if !self.plan.constants.is_empty() {
+            return Err(LogicError::BeyondCore { what: "a numeral or a named node" });
         }
-        .formula(&self.formula)
+        Expansion::new(&self.types, self.parameters().map(|(name, _)| name)).formula(&self.formula)
+    }
+
+    /// Like [`try_core`](Self::try_core), but where that fails the result is [`Core::True`], and
+    /// means nothing.
+    #[deprecated = "the five forms cannot express every formula: use `try_core`"]
+    pub fn core(&self) -> Core {
+        self.try_core().unwrap_or(Core::True)
     }
 
     /// G ⊨ₕ φ. A quantifier looks up a node that is already known, and scans only otherwise.
@@ -82,6 +93,19 @@ impl Query {
     /// Fails unless the graph has the query's types and `assignment` has a node for each parameter.
     pub fn holds(&self, graph: &Graph, assignment: &[NodeId]) -> Result<bool, LogicError> {
         Ok(self.start(graph, None, assignment)?.holds(&self.test))
+    }
+
+    /// Like [`holds`](Self::holds), but it also fails if it is interrupted.
+    pub fn holds_until(
+        &self,
+        graph: &Graph,
+        assignment: &[NodeId],
+        interrupt: &Interrupt,
+    ) -> Result<bool, LogicError> {
+        let mut run = self.start(graph, None, assignment)?;
+        run.interrupt = interrupt;
+        let truth = run.holds(&self.test);
+        run.result(truth)
     }
 
     /// G ∖ edges ⊨ₕ φ, which is how a weakest precondition is read. It fails like [`holds`](Self::holds).

@@ -1,11 +1,14 @@
 //! Why a formula has its truth value: the facts about the graph that it rests on.
 
-use adr_graph::{EdgeId, EdgeType, Graph, NodeId};
-use slotmap::Key;
+use std::cmp::Ordering;
 
-use crate::evaluation::join::Run;
-use crate::evaluation::plan::{Block, Goal, Test};
-use crate::{Invariant, LogicError, Query};
+use adr_graph::{EdgeId, EdgeType, Graph, NodeId};
+
+use crate::evaluation::plan::{Balance, Block, Goal, Operand, Role, Test};
+use crate::evaluation::reach::{Direction, Frontier};
+use crate::evaluation::run::Run;
+use crate::formula::expr::{Measure, Path};
+use crate::{Interrupt, Invariant, LogicError, Query};
 
 /// Each edge of a list that is read becomes a fact, so a quieter node's may be only this much longer.
 const SLACK: usize = 32;
@@ -35,20 +38,44 @@ impl Query {
         graph: &Graph,
         assignment: &[NodeId],
     ) -> Result<(bool, Vec<Fact>), LogicError> {
+        self.support_until(graph, assignment, Interrupt::NEVER)
+    }
+
+    /// Like [`support`](Self::support), but it also fails if it is interrupted.
+    pub fn support_until(
+        &self,
+        graph: &Graph,
+        assignment: &[NodeId],
+        interrupt: &Interrupt,
+    ) -> Result<(bool, Vec<Fact>), LogicError> {
         let mut tracer = Tracer { run: self.start(graph, None, assignment)?, facts: Vec::new() };
+        tracer.run.interrupt = interrupt;
         let truth = tracer.run.holds(&self.test);
         tracer.test(&self.test, truth);
-        Ok((truth, tracer.facts))
+        tracer.run.result((truth, tracer.facts))
     }
 }
 
 impl Invariant {
     /// Facts that are enough to keep `edges` a violation, or `None` if they are not one.
     pub fn support(&self, graph: &Graph, edges: &[EdgeId]) -> Option<Vec<Fact>> {
+        self.support_until(graph, edges, Interrupt::NEVER).ok()?
+    }
+
+    /// Like [`support`](Self::support), but it fails if it is interrupted.
+    pub fn support_until(
+        &self,
+        graph: &Graph,
+        edges: &[EdgeId],
+        interrupt: &Interrupt,
+    ) -> Result<Option<Vec<Fact>>, LogicError> {
         let mut tracer = Tracer { run: Run::new(&self.0.plan, graph, None), facts: Vec::new() };
-        let (case, solution) = self.enter(&mut tracer.run, edges)?;
-        tracer.solution(&self.0.plan.blocks[case.block], &solution);
-        Some(tracer.facts)
+        tracer.run.interrupt = interrupt;
+        let entered = self.enter(&mut tracer.run, edges);
+        if let Some((case, solution)) = &entered {
+            tracer.solution(&self.0.plan.blocks[case.block], solution);
+        }
+        tracer.run.result(entered.map(|_| tracer.facts))
     }
 }
 
@@ -72,22 +99,84 @@ impl<'a> Tracer<'a> {
             Test::Junction { parts, .. } => parts.iter().for_each(|part| self.test(part, truth)),
             Test::Block { block, inhabited } => {
                 let (block, mark) = (&self.run.plan.blocks[*block], self.run.mark());
-                if *inhabited != truth {
+                if let Some(path) = block.path() {
+                    self.path(path, *inhabited == truth);
+                } else if *inhabited != truth {
                     self.refute(block, &mut (0..block.atoms.len()).collect::<Vec<_>>());
                 } else if let Some(solution) = self.run.enter(block, &[]) {
                     self.solution(block, &solution);
                 }
                 self.run.unbind(mark);
             }
+            Test::Linear(balance) => self.balance(balance, truth),
         }
+    }
+
+    /// A total may move freely in the direction that only confirms the comparison.
+    fn balance(&mut self, balance: &Balance, truth: bool) {
+        let relation = balance.linear.relation;
+        let relation = if truth { relation } else { relation.negated() };
+        let is_safe = |ordering: Ordering| {
+            relation.accepts(ordering) && !relation.accepts(ordering.reverse())
+        };
+        for &(factor, operand) in &balance.terms {
+            let Operand::Total(block) = operand else { continue };
+            let (block, rising) = (&self.run.plan.blocks[block], factor.cmp(&0));
+            // A term of a sum may be negative, so any tuple may move it either way.
+            let is_sum = matches!(block.role, Role::Total(Measure::Sum(_)));
+            if is_sum || !is_safe(rising) {
+                self.refute(block, &mut (0..block.atoms.len()).collect::<Vec<_>>());
+            }
+            if is_sum || !is_safe(rising.reverse()) {
+                for (_, tuple) in self.run.tuples(block) {
+                    let mark = self.run.mark();
+                    self.run.enter(block, &tuple);
+                    self.solution(block, &tuple);
+                    self.run.unbind(mark);
+                }
+            }
+        }
+    }
+
+    /// A path rests on its edges. The lack of one rests on the nodes that one end can reach,
+    /// whichever end reaches fewer.
+    fn path(&mut self, path: &Path, exists: bool) {
+        if exists {
+            return self.facts.extend(self.run.shortest_path(path).into_iter().map(Fact::Present));
+        }
+        let (hops, graph) = (self.run.hops(path), self.run.graph);
+        let ends = [(Direction::Forward, path.from), (Direction::Backward, path.to)];
+        let ends = ends.map(|(direction, var)| (direction, self.run.values[var]));
+        for (budget, (direction, origin)) in (8..).flat_map(|bits| ends.map(|end| (1 << bits, end)))
+        {
+            let search = Frontier::new(&hops, direction, origin);
+            let Some(nodes) = self.run.closure(search, budget, |_| true) else { continue };
+            for node in nodes.into_iter().chain([origin]) {
+                let at = Some((direction as usize, node)).filter(|_| self.is_lasting(node));
+                self.facts.push(Fact::NoMore { ty: path.ty, at });
+                let rows =
+                    at.map_or(graph.edges_of(path.ty), |at| graph.edges_at(path.ty, at.0, node));
+                self.facts.extend(rows.map(|(edge, _)| Fact::Unmoved(edge)));
+                if at.is_none() {
+                    break;
+                }
+            }
+            return;
+        }
+    }
+
+    /// A number may be born, or die and return, under another identity.
+    fn is_lasting(&self, node: NodeId) -> bool {
+        let graph = self.run.graph;
+        graph.node_type(node).is_some_and(|ty| !graph.types().is_number(ty))
     }
 
     fn solution(&mut self, block: &Block, edges: &[EdgeId]) {
         self.facts.extend(edges.iter().copied().map(Fact::Present));
-        block.filters.iter().for_each(|filter| self.test(&filter.test, true));
+        block.conditions().for_each(|test| self.test(test, true));
     }
 
-    /// Retraces a join that finds nothing, and records each list that it reads.
+    /// Retraces a join, and records each list that it reads: while those last, it finds nothing more.
     fn refute(&mut self, block: &'a Block, pending: &mut [usize]) {
         let run = &mut self.run;
         if let Some(filter) = block
@@ -117,6 +206,10 @@ impl<'a> Tracer<'a> {
                 self.refute(block, &mut pending[1..]);
             }
             self.run.unbind(mark);
+            self.run.visit();
+            if self.run.abandoned.get() {
+                return;
+            }
         }
     }
 
@@ -127,7 +220,7 @@ impl<'a> Tracer<'a> {
         let tentacles = atom.args.iter().map(|&(at, var)| (at, self.run.values[var]));
         tentacles
             .filter(|&(at, node)| {
-                !node.is_null() && graph.count_at(atom.ty, at, node) <= shortest + SLACK
+                self.is_lasting(node) && graph.count_at(atom.ty, at, node) <= shortest + SLACK
             })
             .min_by_key(|&(_, node)| graph.degree(node))
     }

@@ -7,8 +7,9 @@
 use adr_graph::{EdgeId, EdgeType, Graph, Tuples};
 use slotmap::Key;
 
-use crate::evaluation::join::{Join, Run};
+use crate::evaluation::join::Join;
 use crate::evaluation::plan::{Block, Filter, Test};
+use crate::evaluation::run::Run;
 use crate::formula::expr::Var;
 
 /// A list this long may be one that another order would never read.
@@ -55,12 +56,13 @@ pub(crate) fn sweep<'a>(
 
 /// Starts from the smallest table, and goes on by the shortest lists while they give witnesses.
 fn stages<'a>(run: &Run<'a>, block: &'a Block) -> Vec<Stage<'a>> {
-    let (graph, mut bound) = (run.graph, vec![false; run.plan.variables]);
+    let graph = run.graph;
+    let mut bound: Vec<bool> = run.values.iter().map(|node| !node.is_null()).collect();
     let (mut stages, mut waiting) = (Vec::<Stage<'a>>::new(), Vec::from_iter(&block.filters));
     let smallest =
         (0..block.atoms.len()).min_by_key(|&at| graph.edges_of(block.atoms[at].ty).len());
     let mut next = smallest.map(|atom| (atom, None));
-    while let Some((atom, lookup)) = next.filter(|&(atom, _)| Some(atom) < block.witnesses) {
+    while let Some((atom, lookup)) = next.filter(|&(atom, _)| atom < block.witnesses) {
         let others = block.atoms[atom].args.iter().filter(|&&arg| Some(arg) != lookup);
         let (checks, binds) = others.partition(|arg| std::mem::replace(&mut bound[arg.1], true));
         let ready = waiting.extract_if(.., |filter| filter.needs.iter().all(|&var| bound[var]));
@@ -118,6 +120,7 @@ impl<'a> Sweep<'a, '_> {
 
     fn join(&mut self, stage: &Stage<'a>, rows: Tuples<'a>, rest: &[Stage<'a>]) {
         let graph = self.run.graph;
+        self.run.visit_many(rows.len());
         'rows: for (edge, nodes) in rows {
             let values = &mut self.run.values[..];
             for &(position, var) in &stage.binds {

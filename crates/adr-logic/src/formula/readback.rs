@@ -1,11 +1,13 @@
 //! From an [`Expr`] back to a formula that a person can read, with no variable captured.
 
+use adr_graph::TypeGraph;
 use indexmap::IndexSet;
 
-use crate::formula::expr::{Expr, Guard, Variable};
-use crate::{Atom, Formula};
+use crate::formula::expr::{Aggregate, Constant, Expr, Guard, Measure, Path, Term, Var, Variable};
+use crate::{Amount, Atom, Formula, Quantity};
 
 pub(crate) struct Readback<'a> {
+    types: &'a TypeGraph,
     variables: &'a [Variable],
     /// The name chosen for each variable that is in scope.
     chosen: Vec<Option<String>>,
@@ -13,8 +15,9 @@ pub(crate) struct Readback<'a> {
 }
 
 impl<'a> Readback<'a> {
-    pub(crate) fn new(variables: &'a [Variable]) -> Self {
-        Self { variables, chosen: vec![None; variables.len()], scope: IndexSet::new() }
+    pub(crate) fn new(types: &'a TypeGraph, variables: &'a [Variable]) -> Self {
+        let scope = types.named_nodes().map(|(name, _)| format!("@{name}")).collect();
+        Self { types, variables, chosen: vec![None; variables.len()], scope }
     }
 
     /// Brings a variable into scope under its own name, or under `name2`, `name3`… if that is taken.
@@ -35,7 +38,7 @@ impl<'a> Readback<'a> {
             Expr::Const(true) => Formula::True,
             Expr::Const(false) => Formula::False,
             Expr::Compare { x, y, equal } => {
-                let [x, y] = [x, y].map(|&var| self.chosen[var].clone().unwrap_or_default());
+                let [x, y] = [x, y].map(|&var| self.node(var).unwrap_or_default());
                 if *equal { Formula::Equal(x, y) } else { !Formula::Equal(x, y) }
             }
             Expr::Junction { any, parts } => {
@@ -48,11 +51,73 @@ impl<'a> Readback<'a> {
                 self.scope.truncate(outer);
                 formula
             }
+            Expr::Linear(linear) => {
+                let [left, right] = [&linear.left, &linear.right].map(|side| self.amount(side));
+                Formula::Compare(left, linear.relation, right)
+            }
+            Expr::Path { path, holds: true } => self.path(path),
+            Expr::Path { path, holds: false } => !self.path(path),
         }
     }
 
+    fn path(&self, path: &Path) -> Formula {
+        let mut variables = vec![None; self.types.tentacles(path.ty).len()];
+        for &(position, var) in [(0, path.from), (1, path.to)].iter().chain(&path.along) {
+            variables[position] = self.node(var);
+        }
+        Formula::Path(Atom { ty: path.ty, variables })
+    }
+
+    pub(crate) fn amount(&mut self, terms: &[(i64, Term)]) -> Amount {
+        let written = |(coefficient, term): &(i64, Term)| match *term {
+            Term::Number(value) if self.scope.contains(&value.to_string()) => {
+                (*coefficient, Quantity::Node(self.numeral(value)))
+            }
+            Term::Number(value) => (*coefficient, Quantity::Number(value)),
+            Term::Value(var) => (*coefficient, Quantity::Node(self.node(var).unwrap_or_default())),
+            Term::Aggregate(ref aggregate) => (*coefficient, self.aggregate(aggregate)),
+        };
+        terms.iter().map(written).collect()
+    }
+
+    fn aggregate(&mut self, Aggregate { measure, guards, condition }: &Aggregate) -> Quantity {
+        let (outer, mut atoms) = (self.scope.len(), Vec::new());
+        for (index, guard) in guards.iter().enumerate() {
+            atoms.push(self.atom(guard, |var| {
+                measure.variable() == Some(var)
+                    || guards[index + 1..].iter().any(|later| later.args.contains(&var))
+                    || condition.mentions(&[var])
+            }));
+        }
+        let measured = measure.variable().and_then(|var| self.node(var)).unwrap_or_default();
+        let condition = Box::new(self.formula(condition));
+        self.scope.truncate(outer);
+        match measure {
+            Measure::Count => Quantity::Count(atoms, condition),
+            Measure::Sum(_) => Quantity::Sum(measured, atoms, condition),
+            Measure::Distinct(_) => Quantity::Distinct(measured, atoms, condition),
+        }
+    }
+
+    fn node(&self, var: Var) -> Option<String> {
+        match &self.variables[var].constant {
+            Some(Constant::Number(value)) => Some(self.numeral(*value)),
+            Some(Constant::Named(name)) => Some(format!("@{name}")),
+            None => self.chosen[var].clone(),
+        }
+    }
+
+    /// Digits may be a variable's name, which leading zeros get round.
+    fn numeral(&self, value: i64) -> String {
+        let mut text = value.to_string();
+        while self.scope.contains(&text) {
+            text.insert(usize::from(value < 0), '0');
+        }
+        text
+    }
+
     fn quantified(&mut self, any: bool, guard: &Guard, body: &Expr) -> Formula {
-        let atom = self.atom(guard, body);
+        let atom = self.atom(guard, |var| body.mentions(&[var]));
         match (any, self.formula(body)) {
             (true, Formula::True) => Formula::Edge(atom),
             (false, Formula::False) if atom.variables.iter().all(Option::is_none) => {
@@ -70,17 +135,14 @@ impl<'a> Readback<'a> {
         }
     }
 
-    fn atom(&mut self, guard: &Guard, body: &Expr) -> Atom {
+    fn atom(&mut self, guard: &Guard, is_used: impl Fn(Var) -> bool) -> Atom {
         for &var in &guard.binds {
-            if guard.args.iter().filter(|&&arg| arg == var).count() > 1 || body.mentions(&[var]) {
+            if guard.args.iter().filter(|&&arg| arg == var).count() > 1 || is_used(var) {
                 self.declare(var);
             } else {
                 self.chosen[var] = None;
             }
         }
-        Atom {
-            ty: guard.ty,
-            variables: guard.args.iter().map(|&arg| self.chosen[arg].clone()).collect(),
-        }
+        Atom { ty: guard.ty, variables: guard.args.iter().map(|&arg| self.node(arg)).collect() }
     }
 }

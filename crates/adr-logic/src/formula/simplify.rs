@@ -1,21 +1,21 @@
 //! Simplifying each part of a formula by what its surroundings already say.
 
-use crate::formula::expr::{Expr, Guard, Var};
+use crate::formula::expr::{Aggregate, Constant, Expr, Guard, Measure, Term, Var, Variable};
 
 /// Only the nearest facts are consulted, which keeps the pass linear.
 const FACTS_CONSULTED: usize = 64;
 
-pub(crate) fn simplify(expr: Expr) -> Expr {
-    Context::default().expr(expr)
+pub(crate) fn simplify(expr: Expr, variables: &[Variable]) -> Expr {
+    Context { variables, facts: Vec::new() }.expr(expr)
 }
 
-/// Literals known to be true: comparisons, and quantifiers with a constant body.
-#[derive(Default)]
-struct Context {
+struct Context<'a> {
+    variables: &'a [Variable],
+    /// Literals known to be true: comparisons, paths, and quantifiers with a constant body.
     facts: Vec<Expr>,
 }
 
-impl Context {
+impl Context<'_> {
     fn expr(&mut self, expr: Expr) -> Expr {
         match expr {
             Expr::Const(_) => expr,
@@ -35,17 +35,57 @@ impl Context {
                 Some(false) => Expr::Const(!any),
                 Some(true) if *body == Expr::Const(any) => *body,
                 _ => {
-                    let witness = Guard { binds: Vec::new(), ..guard.clone() };
-                    self.facts.push(Expr::Quantified {
-                        any: true,
-                        guard: witness,
-                        body: Box::new(Expr::Const(true)),
-                    });
-                    let body = self.expr(*body);
-                    self.facts.pop();
+                    let body = self.under(std::slice::from_ref(&guard), *body);
                     Expr::quantified(any, guard, body)
                 }
             },
+            Expr::Linear(linear) => linear.map(|coefficient, term| self.term(coefficient, term)),
+            Expr::Path { ref path, holds } => {
+                let known = self.nearest().find_map(|fact| match fact {
+                    Expr::Path { path: other, holds } if other == path => Some(*holds),
+                    _ => None,
+                });
+                known.map_or(expr, |known| Expr::Const(known == holds))
+            }
+        }
+    }
+
+    /// Simplifies `body`, knowing that an edge fits each guard.
+    fn under(&mut self, guards: &[Guard], body: Expr) -> Expr {
+        let outer = self.facts.len();
+        self.facts.extend(guards.iter().map(|guard| Expr::Quantified {
+            any: true,
+            guard: Guard { binds: Vec::new(), ..guard.clone() },
+            body: Box::new(Expr::Const(true)),
+        }));
+        let body = self.expr(body);
+        self.facts.truncate(outer);
+        body
+    }
+
+    fn term(&mut self, mut coefficient: i64, term: Term) -> (i64, Term) {
+        let term = match term {
+            Term::Aggregate(Aggregate { mut measure, guards, condition }) => {
+                if let Measure::Sum(var) = measure
+                    && let Some(each) = self.numeral(var).and_then(|n| n.checked_mul(coefficient))
+                {
+                    (coefficient, measure) = (each, Measure::Count);
+                }
+                let is_empty = guards.iter().any(|guard| self.inhabited(guard) == Some(false));
+                let condition =
+                    if is_empty { Expr::Const(false) } else { self.under(&guards, condition) };
+                Term::aggregate(measure, guards, condition)
+            }
+            Term::Value(var) => self.numeral(var).map_or(term, Term::Number),
+            Term::Number(_) => term,
+        };
+        (coefficient, term)
+    }
+
+    fn numeral(&self, var: Var) -> Option<i64> {
+        match self.variables[var].constant {
+            Some(Constant::Number(value)) => Some(value),
+            _ => None,
         }
     }
 
@@ -69,6 +109,9 @@ impl Context {
     }
 
     fn comparison(&self, a: Var, b: Var) -> Option<bool> {
+        if [a, b].iter().all(|&var| self.variables[var].constant.is_some()) {
+            return Some(false);
+        }
         self.nearest().find_map(|fact| match *fact {
             Expr::Compare { x, y, equal } if (x, y) == (a, b) => Some(equal),
             _ => None,
@@ -89,9 +132,9 @@ impl Context {
 
 fn is_literal(expr: &Expr) -> bool {
     match expr {
-        Expr::Compare { .. } => true,
+        Expr::Compare { .. } | Expr::Path { .. } => true,
         Expr::Quantified { any, body, .. } => **body == Expr::Const(*any),
-        Expr::Const(_) | Expr::Junction { .. } => false,
+        Expr::Const(_) | Expr::Junction { .. } | Expr::Linear(_) => false,
     }
 }
 

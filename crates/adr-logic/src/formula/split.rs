@@ -22,6 +22,9 @@ impl Splitter<'_> {
         let signed = |formula: Formula| if truth { formula } else { !formula };
         match (formula, truth) {
             (Formula::Not(inner), _) => self.require(inner, !truth),
+            (Formula::Defined(definition, arguments), _) if arguments.is_empty() => {
+                self.require(definition.body(), truth);
+            }
             (Formula::And(parts), true) | (Formula::Or(parts), false) => {
                 parts.iter().for_each(|part| self.require(part, truth));
             }

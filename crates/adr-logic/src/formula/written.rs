@@ -2,8 +2,17 @@
 
 use adr_graph::EdgeType;
 
-/// A formula about a graph, with named variables for nodes. All of it is shorthand for the five
-/// forms of [`Core`](crate::Core).
+use crate::{Amount, Definition, Relation};
+
+/// A formula about a graph. Up to [`No`](Self::No) it is shorthand for the five forms of
+/// [`Core`](crate::Core).
+///
+/// A node is written as a string, which is the first of these that applies:
+///
+/// 1. a variable in scope;
+/// 2. `"@name"`, if the type graph [names](adr_graph::TypeGraph::add_named_node) that node;
+/// 3. a numeral such as `"-5"`, except on a tentacle that is not `int`;
+/// 4. in the atom of a quantifier or aggregate, or in a bare atom, a new variable.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Formula {
@@ -29,6 +38,14 @@ pub enum Formula {
     Edge(Atom),
     /// `no D`
     No(EdgeType),
+    /// `sum { n: D(x, n) } + 1 <= limit`
+    Compare(Amount, Relation, Amount),
+    /// `D+(a, b, …)`: one or more D-edges lead from a to b, each from its first tentacle to its
+    /// second. Further tentacles are as given on every hop, where `_` is free on each. It binds
+    /// nothing.
+    Path(Atom),
+    /// `name(a, b)`, the use of a definition. It binds nothing.
+    Defined(Definition, Vec<String>),
 }
 
 /// An edge type with a variable for each tentacle. A variable that is already in scope means that
@@ -65,6 +82,11 @@ impl Formula {
         Self::Edge(Atom::new(ty, variables))
     }
 
+    /// `D+(a, b)`
+    pub fn path<'a>(ty: EdgeType, variables: impl IntoIterator<Item = &'a str>) -> Self {
+        Self::Path(Atom::new(ty, variables))
+    }
+
     /// `forall atom. body`
     pub fn forall(atom: Atom, body: Self) -> Self {
         Self::Forall(vec![atom], Box::new(body))
@@ -75,14 +97,20 @@ impl Formula {
         Self::Exists(vec![atom], Box::new(body))
     }
 
-    /// `self and other`
+    /// `self and other`. A chain of calls makes one flat list, so it may be of any length.
     pub fn and(self, other: Self) -> Self {
-        Self::And(vec![self, other])
+        let [mut parts, more] =
+            [self, other].map(|it| if let Self::And(parts) = it { parts } else { vec![it] });
+        parts.extend(more);
+        Self::And(parts)
     }
 
-    /// `self or other`
+    /// `self or other`. A chain of calls makes one flat list, so it may be of any length.
     pub fn or(self, other: Self) -> Self {
-        Self::Or(vec![self, other])
+        let [mut parts, more] =
+            [self, other].map(|it| if let Self::Or(parts) = it { parts } else { vec![it] });
+        parts.extend(more);
+        Self::Or(parts)
     }
 
     /// `self -> other`

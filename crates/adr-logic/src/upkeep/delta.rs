@@ -9,14 +9,17 @@ use adr_graph::{EdgeChange, EdgeType, Graph, NodeId};
 use slotmap::Key as _;
 use smallvec::SmallVec;
 
-use crate::evaluation::join::{Join, Key, Run, stranger};
+use crate::evaluation::join::Join;
 use crate::evaluation::past::Past;
-use crate::evaluation::plan::{Block, Plan};
+use crate::evaluation::plan::{Block, Plan, Role};
+use crate::evaluation::run::{Key, Run, stranger};
+use crate::upkeep::summaries::{Findings, Summaries};
+use crate::{Interrupt, LogicError};
 
 /// With more unknown inputs than this, probing would try too many combinations.
 const PROBED_INPUTS: usize = 2;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum State {
     Old,
     New,
@@ -24,22 +27,9 @@ pub(crate) enum State {
 
 impl State {
     /// The nodes of a changed edge, if it is in the graph in this state.
-    fn nodes_of(self, change: &EdgeChange) -> Option<&[NodeId]> {
+    pub(super) fn nodes_of(self, change: &EdgeChange) -> Option<&[NodeId]> {
         if self == Self::Old { change.before() } else { change.after() }
     }
-}
-
-/// The truth of a plan's closed blocks, kept up to date so that none is ever searched twice.
-pub(crate) type Closed = Vec<Option<bool>>;
-
-pub(crate) fn closed_blocks(plan: &Plan, graph: &Graph) -> Closed {
-    let mut run = Run::new(plan, graph, None);
-    for (id, block) in plan.blocks.iter().enumerate() {
-        if block.inputs.is_empty() && block.witnesses.is_none() {
-            run.is_inhabited(id);
-        }
-    }
-    run.closed
 }
 
 pub(crate) fn is_touched(plan: &Plan, changes: &[EdgeChange]) -> bool {
@@ -47,56 +37,87 @@ pub(crate) fn is_touched(plan: &Plan, changes: &[EdgeChange]) -> bool {
 }
 
 pub(crate) struct Delta<'a> {
-    changes: &'a [EdgeChange],
-    old: Run<'a>,
+    pub(super) changes: &'a [EdgeChange],
+    pub(super) old: Run<'a>,
     pub(crate) new: Run<'a>,
-    /// Blocks, in order, with the inputs at which their truth may have flipped.
-    flipped: Vec<(usize, Key)>,
+    /// Blocks, in order, with the inputs at which their truth or total may have changed.
+    pub(super) flipped: Vec<(usize, Key)>,
+    pub(super) findings: Findings,
+}
+
+impl Summaries {
+    /// Takes in the changes, and lets `read` see what they did. If it is interrupted, the summaries
+    /// still describe the graph before them.
+    #[inline]
+    pub(crate) fn follow<'c, T>(
+        &mut self,
+        plan: &Plan,
+        graph: &Graph,
+        (changes, past): (&'c [EdgeChange], &Past<'c>),
+        interrupt: &Interrupt,
+        read: impl for<'a> FnOnce(&mut Delta<'a>) -> T,
+    ) -> Result<T, LogicError> {
+        self.admit(graph, changes, past);
+        let (old, new) =
+            (self.run(plan, graph, Some(past), interrupt), self.run(plan, graph, None, interrupt));
+        let mut delta =
+            Delta { changes, old, new, flipped: Vec::new(), findings: Findings::default() };
+        delta.propagate();
+        let found = read(&mut delta);
+        delta.old.result(())?;
+        delta.findings.take_from(&mut delta.new)?;
+        let findings = std::mem::take(&mut delta.findings);
+        drop(delta);
+        self.keep(findings, graph);
+        Ok(found)
+    }
 }
 
 impl<'a> Delta<'a> {
-    /// Works out what flipped in each block but those that list violations, and updates `closed`.
-    pub(crate) fn new(
-        plan: &'a Plan,
-        graph: &'a Graph,
-        changes: &'a [EdgeChange],
-        past: &'a Past<'a>,
-        closed: &mut Closed,
-    ) -> Self {
-        let (old, new) = (Run::new(plan, graph, Some(past)), Run::new(plan, graph, None));
-        let mut delta = Self { changes, old, new, flipped: Vec::new() };
-        if !closed.is_empty() {
-            delta.old.closed.clone_from(closed);
-            delta.new.closed.clone_from(closed);
-        }
-        for (id, block) in
-            plan.blocks.iter().enumerate().filter(|(_, block)| block.witnesses.is_none())
-        {
-            if !delta.has_seeds(block) {
-                continue;
-            }
-            if let Some((ty, position, _)) = block.lookup {
-                delta.recount(id, ty, position);
-                continue;
-            }
-            let mut suspects: SmallVec<[(Key, State); 2]> = SmallVec::new();
-            for state in [State::Old, State::New] {
-                delta.seeded_solutions(block, state, &mut |run, _| {
-                    suspects.push((run.key(block), state))
-                });
-            }
-            suspects.sort_unstable();
-            for same in suspects.chunk_by(|a, b| a.0 == b.0) {
-                let (key, state) = &same[0];
-                if key.iter().any(|node| node.is_null()) {
-                    delta.probe(id, key.clone());
-                } else if same.iter().all(|other| other.1 == *state) {
-                    delta.confirm(id, key, *state);
+    /// Works out what changed in each block but those that list violations.
+    fn propagate(&mut self) {
+        for (id, block) in self.new.plan.blocks.iter().enumerate() {
+            match &block.role {
+                Role::Exists if self.has_seeds(block) => match block.lookup {
+                    Some((ty, position, _)) => self.recount(id, ty, position),
+                    None => self.follow_join(id, block),
+                },
+                Role::Total(_) if self.has_seeds(block) => self.follow_total(id, block),
+                Role::Path { path, closes_cycle }
+                    if self.changes.iter().any(|it| it.ty() == path.ty) =>
+                {
+                    self.follow_path(id, block, path, *closes_cycle);
                 }
+                _ => {}
             }
         }
-        closed.clone_from(&delta.new.closed);
-        delta
+    }
+
+    /// The run on one state, and the run on the other.
+    #[inline]
+    pub(super) fn runs(&mut self, state: State) -> (&mut Run<'a>, &mut Run<'a>) {
+        match state {
+            State::Old => (&mut self.old, &mut self.new),
+            State::New => (&mut self.new, &mut self.old),
+        }
+    }
+
+    fn follow_join(&mut self, id: usize, block: &'a Block) {
+        let mut suspects: SmallVec<[(Key, State); 2]> = SmallVec::new();
+        for state in [State::Old, State::New] {
+            self.seeded_solutions(block, state, &mut |run, _| {
+                suspects.push((run.key(block), state))
+            });
+        }
+        suspects.sort_unstable();
+        for same in suspects.chunk_by(|a, b| a.0 == b.0) {
+            let (key, state) = &same[0];
+            if key.iter().any(|node| node.is_null()) {
+                self.probe(id, key.clone());
+            } else if same.iter().all(|other| other.1 == *state) {
+                self.confirm(id, key, *state);
+            }
+        }
     }
 
     /// Whether something that `block` reads may have changed.
@@ -137,9 +158,9 @@ impl<'a> Delta<'a> {
             State::Old => (&mut self.old, &mut self.new),
             State::New => (&mut self.new, &mut self.old),
         };
-        let mut seeds = SmallVec::<[_; 4]>::new();
+        let (mut seeds, mark) = (SmallVec::<[_; 4]>::new(), run.mark());
         for (index, atom) in block.atoms.iter().enumerate() {
-            let is_witness = index < block.witnesses.unwrap_or(0);
+            let is_witness = index < block.witnesses;
             seeds.clear();
             for change in self.changes.iter().filter(|change| change.ty() == atom.ty) {
                 if let Some(nodes) = state.nodes_of(change) {
@@ -156,21 +177,22 @@ impl<'a> Delta<'a> {
             for &(edge, nodes) in &seeds {
                 // If the other state has an edge that is just as good, this one changes nothing.
                 let has_twin = !is_witness && other.unify(atom, nodes) && other.has_edge_for(atom);
-                other.unbind(0);
+                other.unbind(mark);
                 if !has_twin && run.unify(atom, nodes) {
                     let mut join = Join::all(block);
                     join.pin(index, edge);
                     run.solve(&mut join, emit);
                 }
-                run.unbind(0);
+                run.unbind(mark);
             }
         }
         for &inner in block.inner.iter().filter(|_| !self.flipped.is_empty()) {
             let from = self.flipped.partition_point(|(id, _)| *id < inner);
             for (_, key) in self.flipped[from..].iter().take_while(|(id, _)| *id == inner) {
-                run.assume(&run.plan.blocks[inner].inputs, key);
-                run.solve(&mut Join::all(block), emit);
-                run.unbind(0);
+                if run.assume(&run.plan.blocks[inner].inputs, key) {
+                    run.solve(&mut Join::all(block), emit);
+                }
+                run.unbind(mark);
             }
         }
     }

@@ -6,8 +6,9 @@ use adr_graph::{Cursor, EdgeChange, EdgeId, Graph};
 
 use crate::evaluation::invariant::Witnesses;
 use crate::evaluation::past::Past;
-use crate::upkeep::delta::{Closed, Delta, State, closed_blocks, is_touched};
-use crate::{Invariant, LogicError, MAX_VIOLATIONS};
+use crate::upkeep::delta::{Delta, State, is_touched};
+use crate::upkeep::summaries::Summaries;
+use crate::{Interrupt, Invariant, LogicError, MAX_VIOLATIONS};
 
 /// How many violations of the invariant that overflowed are kept.
 const SAMPLE: usize = 100;
@@ -15,7 +16,7 @@ const SAMPLE: usize = 100;
 /// The violations of some invariants in one graph.
 #[derive(Clone, Debug)]
 pub struct Monitor {
-    watched: Vec<(Invariant, Closed)>,
+    watched: Vec<(Invariant, Summaries)>,
     violations: BTreeSet<Violation>,
     cursor: Cursor,
     limit: usize,
@@ -90,7 +91,7 @@ impl Monitor {
     /// have the invariants' types, and reports every violation as new.
     pub fn unread(invariants: &[Invariant]) -> Self {
         let watched =
-            invariants.iter().map(|invariant| (invariant.clone(), Closed::new())).collect();
+            invariants.iter().map(|invariant| (invariant.clone(), Summaries::default())).collect();
         let (violations, cursor) = (BTreeSet::new(), Cursor::default());
         Self { watched, violations, cursor, limit: MAX_VIOLATIONS, overflow: None }
     }
@@ -129,78 +130,94 @@ impl Monitor {
     ///
     /// The cost is that of joining outward from the changed edges. A monitor that fell far behind
     /// (see [`Graph::changes_since`]) checks the whole graph instead, so it is never wrong.
+    ///
+    /// A graph over other types than the invariants' is never called valid: each invariant then has
+    /// one violation with no edges. [`try_update`](Self::try_update) says so with an error instead.
     pub fn update(&mut self, graph: &Graph) -> Outcome {
-        match recent_changes(graph, &mut self.cursor) {
-            Some(changes) if changes.is_empty() => Outcome::default(),
-            Some(changes) if self.overflow.is_none() => self.follow(graph, &changes),
-            _ => self.recheck(graph),
-        }
+        self.try_update(graph, Interrupt::NEVER).unwrap_or_else(|_| {
+            let all = (0..self.watched.len())
+                .map(|it| Violation { invariant: it, edges: <_>::default() });
+            self.replace_violations(all.collect())
+        })
     }
 
-    fn follow(&mut self, graph: &Graph, changes: &[EdgeChange]) -> Outcome {
+    /// Like [`update`](Self::update), but it fails if the graph has other types, or if it is
+    /// interrupted. The violations are then those of the update before, and the next is a full check.
+    #[inline]
+    pub fn try_update(
+        &mut self,
+        graph: &Graph,
+        interrupt: &Interrupt,
+    ) -> Result<Outcome, LogicError> {
+        let outcome = match recent_changes(graph, &mut self.cursor) {
+            Some(changes) if changes.is_empty() => Ok(Outcome::default()),
+            Some(changes) if self.overflow.is_none() => self.follow(graph, &changes, interrupt),
+            _ => self.recheck(graph, interrupt),
+        };
+        outcome.inspect_err(|_| self.cursor = Cursor::default())
+    }
+
+    fn follow(
+        &mut self,
+        graph: &Graph,
+        changes: &[EdgeChange],
+        interrupt: &Interrupt,
+    ) -> Result<Outcome, LogicError> {
         let mut outcome = Outcome::default();
         let past = std::cell::LazyCell::new(|| Past::before(changes));
-        for (index, (invariant, closed)) in self.watched.iter_mut().enumerate() {
+        for (index, (invariant, summaries)) in self.watched.iter_mut().enumerate() {
             let plan = &invariant.0.plan;
             if !is_touched(plan, changes) {
                 continue;
             }
-            let mut delta = Delta::new(plan, graph, changes, &past, closed);
-            if !invariant.0.cases.iter().any(|case| delta.has_seeds(&plan.blocks[case.block])) {
-                continue;
-            }
-            let [before, after] = [State::Old, State::New]
-                .map(|state| suspects(&mut delta, invariant, index, state, self.limit));
-            let (Some(before), Some(after)) = (before, after) else {
-                drop(delta);
-                return self.recheck_after(outcome, graph);
-            };
-            for suspect in
-                before.into_iter().filter(|suspect| after.binary_search(suspect).is_err())
-            {
-                // It lost one reason, but may have another.
-                if invariant.enter(&mut delta.new, &suspect.edges).is_none() {
-                    self.violations.remove(&suspect);
-                    outcome.healed.push(suspect);
-                }
-                delta.new.unbind(0);
-            }
-            outcome.broke.extend(
-                after.into_iter().filter(|violation| self.violations.insert(violation.clone())),
-            );
-            if self.violations.len() > self.limit {
-                drop(delta);
-                return self.recheck_after(outcome, graph);
+            let (violations, limit) = (&mut self.violations, self.limit);
+            let is_within_limit =
+                summaries.follow(plan, graph, (changes, &past), interrupt, |delta| {
+                    settle(delta, invariant, index, violations, limit, &mut outcome).is_some()
+                });
+            if is_within_limit != Ok(true) {
+                return self.recheck_after(outcome, graph, interrupt);
             }
         }
-        outcome
+        Ok(outcome)
     }
 
-    /// Takes back an update that met too many violations, and makes a full check instead.
+    /// Takes back an update that could not be finished, and makes a full check instead.
     #[cold]
-    fn recheck_after(&mut self, partial: Outcome, graph: &Graph) -> Outcome {
+    fn recheck_after(
+        &mut self,
+        partial: Outcome,
+        graph: &Graph,
+        interrupt: &Interrupt,
+    ) -> Result<Outcome, LogicError> {
         partial.broke.iter().for_each(|violation| _ = self.violations.remove(violation));
         self.violations.extend(partial.healed);
-        self.recheck(graph)
+        self.recheck(graph, interrupt)
     }
 
-    fn recheck(&mut self, graph: &Graph) -> Outcome {
-        let mut all = Vec::new();
-        self.overflow = None;
-        for (index, (invariant, closed)) in self.watched.iter_mut().enumerate() {
-            *closed = closed_blocks(&invariant.0.plan, graph);
-            let room = self.limit - all.len();
-            let mut found = invariant.check(graph, closed.clone(), room);
+    fn recheck(&mut self, graph: &Graph, interrupt: &Interrupt) -> Result<Outcome, LogicError> {
+        let (mut all, mut overflow) = (Vec::new(), None);
+        for (index, (invariant, summaries)) in self.watched.iter_mut().enumerate() {
+            invariant.query().start(graph, None, &[])?;
+            let (plan, room) = (&invariant.0.plan, self.limit - all.len());
+            summaries.reset(plan, graph, interrupt)?;
+            let mut found =
+                summaries.read(plan, graph, interrupt, |run| invariant.check(run, room))?;
             if found.len() > room {
-                self.overflow = Some(index);
+                overflow = Some(index);
                 found.truncate(SAMPLE);
             }
             all.extend(found.into_iter().map(|edges| Violation { invariant: index, edges }));
-            if self.overflow.is_some() {
+            if overflow.is_some() {
                 break;
             }
         }
-        let before = std::mem::replace(&mut self.violations, BTreeSet::from_iter(all));
+        self.overflow = overflow;
+        Ok(self.replace_violations(BTreeSet::from_iter(all)))
+    }
+
+    fn replace_violations(&mut self, all: BTreeSet<Violation>) -> Outcome {
+        let before = std::mem::replace(&mut self.violations, all);
         Outcome {
             broke: self.violations.difference(&before).cloned().collect(),
             healed: before.difference(&self.violations).cloned().collect(),
@@ -208,20 +225,50 @@ impl Monitor {
     }
 }
 
+/// Brings the violations of one invariant up to date, unless they are past `limit`.
+#[inline]
+fn settle(
+    delta: &mut Delta<'_>,
+    invariant: &Invariant,
+    index: usize,
+    violations: &mut BTreeSet<Violation>,
+    limit: usize,
+    outcome: &mut Outcome,
+) -> Option<()> {
+    let plan = delta.new.plan;
+    if !invariant.0.cases.iter().any(|case| delta.has_seeds(&plan.blocks[case.block])) {
+        return Some(());
+    }
+    let before = suspects(delta, invariant, index, State::Old, limit)?;
+    let after = suspects(delta, invariant, index, State::New, limit)?;
+    for suspect in before.into_iter().filter(|suspect| after.binary_search(suspect).is_err()) {
+        // It lost one reason, but may have another.
+        if invariant.enter(&mut delta.new, &suspect.edges).is_none() && violations.remove(&suspect)
+        {
+            outcome.healed.push(suspect);
+        }
+        delta.new.unbind(0);
+    }
+    outcome
+        .broke
+        .extend(after.into_iter().filter(|violation| violations.insert(violation.clone())));
+    (violations.len() <= limit).then_some(())
+}
+
 /// The violations in `state` that may be none in the other, sorted, unless they are past `limit`.
 #[inline]
-fn suspects<'a>(
-    delta: &mut Delta<'a>,
-    invariant: &'a Invariant,
+fn suspects(
+    delta: &mut Delta<'_>,
+    invariant: &Invariant,
     index: usize,
     state: State,
     limit: usize,
 ) -> Option<Vec<Violation>> {
     let mut found = Vec::new();
     for case in &invariant.0.cases {
-        delta.seeded_solutions(&invariant.0.plan.blocks[case.block], state, &mut |run, join| {
+        delta.seeded_solutions(&delta.new.plan.blocks[case.block], state, &mut |run, join| {
             found.push(Violation { invariant: index, edges: invariant.witnesses_of(&join.edges) });
-            run.abandoned.set(found.len() > limit);
+            run.abandoned.set(run.abandoned.get() || found.len() > limit);
         });
     }
     if found.len() > limit {

@@ -3,7 +3,6 @@
 use adr_graph::{Production, TypeError};
 
 use super::problem::{Problem, Scope};
-use crate::formula::expr::Expr;
 use crate::{AssertedProduction, Clause, Grammar, Invariant, LogicError, Query};
 
 /// A statement about every application of one production, to any edge of any graph.
@@ -50,6 +49,16 @@ impl<'a> Claim<'a> {
         self.invariant
     }
 
+    /// The formulas that it speaks of.
+    pub(super) fn queries(&self) -> impl Iterator<Item = &'a Query> {
+        let clauses = [Clause::Requires, Clause::Ensures].map(|it| self.asserted.clause(it));
+        self.assumed
+            .iter()
+            .chain(self.invariant)
+            .map(Invariant::query)
+            .chain(clauses.into_iter().flatten())
+    }
+
     pub(super) fn check_types(&self) -> Result<(), LogicError> {
         let mut invariants = self.assumed.iter().chain(self.invariant);
         if invariants.all(|invariant| invariant.query().types() == self.production().types()) {
@@ -64,7 +73,7 @@ impl<'a> Claim<'a> {
         let Some(invariant) = self.invariant else {
             return self.asserted.clause(Clause::Ensures).is_none();
         };
-        !observes(&invariant.query().expr, self.production())
+        !observes(invariant.query(), self.production())
             && self.assumed.iter().any(|assumed| assumed.formula() == invariant.formula())
     }
 
@@ -85,27 +94,20 @@ impl<'a> Claim<'a> {
         let mut problem = Problem::new(self.production());
         let invariants = self.assumed.iter().map(Invariant::query);
         for query in invariants.chain(self.asserted.clause(Clause::Requires)) {
-            problem.assert(&query.expr, Scope::Whole);
+            problem.assert(&query.expr, &query.variables, Scope::Whole);
         }
         // A step whose `ensures` fails is refused, and so breaks no invariant.
         if self.invariant.is_some()
             && let Some(allowed) = self.asserted.weakest_precondition()?
         {
-            problem.assert(&allowed.expr, Scope::Context);
+            problem.assert(&allowed.expr, &allowed.variables, Scope::Context);
         }
         Ok(problem)
     }
 }
 
-/// Whether `expr` quantifies over a type that `production` removes or adds.
-fn observes(expr: &Expr, production: &Production) -> bool {
-    match expr {
-        Expr::Const(_) | Expr::Compare { .. } => false,
-        Expr::Junction { parts, .. } => parts.iter().any(|part| observes(part, production)),
-        Expr::Quantified { guard, body, .. } => {
-            guard.ty == production.left()
-                || production.right().iter().any(|slot| slot.ty() == guard.ty)
-                || observes(body, production)
-        }
-    }
+/// Whether `query` reads a type that `production` removes or adds.
+fn observes(query: &Query, production: &Production) -> bool {
+    let mut types = production.right().iter().map(|slot| slot.ty()).chain([production.left()]);
+    types.any(|ty| query.reads().contains(&ty))
 }

@@ -6,6 +6,7 @@ use adr_graph::EdgeType;
 
 use super::ground::{Answer, Search};
 use super::problem::{Problem, Scope};
+use super::realise::realise;
 use super::{Claim, Counterexample};
 use crate::LogicError;
 
@@ -70,7 +71,8 @@ impl Claim<'_> {
             return Ok(Verdict::Proved);
         }
         let mut problem = self.assumptions()?;
-        problem.assert(&self.precondition()?.expr.negated(), Scope::Context);
+        let precondition = self.precondition()?;
+        problem.assert(&precondition.expr.negated(), &precondition.variables, Scope::Context);
 
         let mut prover = Search::unbounded(&problem);
         let mut ladder =
@@ -84,7 +86,8 @@ impl Claim<'_> {
         }
         let found = match answer {
             Answer::Impossible => return Ok(Verdict::Proved),
-            Answer::Solved(solution) => Counterexample::replayed(self, solution),
+            Answer::Solved(solution) => realise(self, &problem, solution, limits.effort)
+                .or_else(|| ladder.climb(limits.max_edges)),
             Answer::OutOfWork => None,
         };
         Ok(match found {
@@ -113,7 +116,9 @@ impl Ladder<'_> {
             match answer {
                 Answer::Impossible => self.cleared += 1,
                 Answer::Solved(solution) => {
-                    return Counterexample::replayed(self.claim, solution).map(|it| it.smallest());
+                    let found = realise(self.claim, self.problem, solution, self.effort)?;
+                    let is_smallest = found.graph().edge_count() <= self.cleared + 1;
+                    return Some(if is_smallest { found.smallest() } else { found });
                 }
                 Answer::OutOfWork => break,
             }
@@ -130,9 +135,9 @@ impl Ladder<'_> {
 
         let smaller = found.graph().edge_count() - 1;
         match self.climb(smaller) {
-            Some(smallest) => smallest,
-            None if self.cleared >= smaller => found.smallest(),
-            None => found,
+            Some(other) if other.graph().edge_count() <= smaller => other,
+            _ if self.cleared >= smaller => found.smallest(),
+            _ => found,
         }
     }
 

@@ -20,11 +20,18 @@ use smallvec::SmallVec;
 use super::equality::{Equality, Term};
 use super::problem::{Body, Problem, Quantifier};
 use super::sat::Sat;
+use crate::formula::expr::Constant;
 
 pub(super) type Terms = SmallVec<[Term; 4]>;
 
-/// A graph, as the type and nodes of each edge. The replaced edge is the first.
-pub(super) type Solution = Vec<(EdgeType, Terms)>;
+/// A graph and a step on it.
+#[derive(Clone, Debug)]
+pub(super) struct Solution {
+    /// The type and nodes of each edge. The replaced edge is the first.
+    pub(super) edges: Vec<(EdgeType, Terms)>,
+    pub(super) arguments: Terms,
+    pub(super) constants: Vec<(Term, Constant)>,
+}
 
 pub(super) enum Answer {
     Solved(Solution),
@@ -42,6 +49,9 @@ pub(super) struct Search<'a> {
     /// The edges of a bounded context, by type.
     choices: BTreeMap<EdgeType, Vec<usize>>,
     calls: IndexMap<(usize, Terms), Call, FxBuildHasher>,
+    /// The environment of the assertions.
+    given: Terms,
+    propositions: FxHashMap<(usize, Terms), Lit>,
     /// The (call, witness) pairs that have been instantiated.
     instantiated: FxHashSet<(usize, usize)>,
 }
@@ -68,20 +78,28 @@ impl<'a> Search<'a> {
     /// A search among all graphs.
     pub(super) fn unbounded(problem: &'a Problem<'a>) -> Self {
         let (sat, mut equality) = (Sat::new(), Equality::default());
-        let nodes: Terms = (0..problem.production.arity()).map(|_| equality.term()).collect();
+        let passed = problem.production.given().len();
+        let given: Terms = (0..passed + problem.constants.len()).map(|_| equality.term()).collect();
+        let mut nodes = Terms::from_slice(&given[..problem.production.arity()]);
+        nodes.extend(problem.counts.then(|| equality.term()));
         let (ty, present) = (problem.production.left(), sat.constant(true));
         let mut search = Self {
             problem,
             bounded: false,
             sat,
             equality,
-            edges: vec![Candidate { ty, nodes: nodes.clone(), present }],
+            edges: vec![Candidate { ty, nodes, present }],
+            given: given.clone(),
+            propositions: FxHashMap::default(),
             choices: BTreeMap::new(),
             calls: IndexMap::default(),
             instantiated: FxHashSet::default(),
         };
+        for (index, &constant) in given.iter().enumerate().skip(passed) {
+            given[passed..index].iter().for_each(|&other| search.keep_apart(constant, other));
+        }
         for assertion in &problem.assertions {
-            let literal = search.body(assertion, &nodes);
+            let literal = search.body(assertion, &given);
             search.sat.clause([literal]);
         }
         search
@@ -124,7 +142,25 @@ impl<'a> Search<'a> {
             .map(|tentacle| *terms.entry(tentacle).or_insert_with(|| self.equality.term()))
             .collect();
         self.choices.entry(ty).or_default().push(self.edges.len());
+        self.add_candidate(ty, nodes, present);
+    }
+
+    /// Where edges have identities, no edge of the context has that of the replaced one.
+    fn add_candidate(&mut self, ty: EdgeType, mut nodes: Terms, present: Lit) {
+        if self.problem.counts {
+            let arity = self.problem.production.types().tentacles(ty).len();
+            nodes.resize_with(arity + 1, || self.equality.term());
+            self.keep_apart(
+                nodes[arity],
+                self.edges[REPLACED].nodes[self.problem.production.arity()],
+            );
+        }
         self.edges.push(Candidate { ty, nodes, present });
+    }
+
+    fn keep_apart(&mut self, a: Term, b: Term) {
+        let apart = self.equality.literal(&mut self.sat, a, b, false);
+        self.sat.clause([apart]);
     }
 
     pub(super) fn work(&self) -> u64 {
@@ -140,11 +176,26 @@ impl<'a> Search<'a> {
             let Some(classes) = self.equality.classes(&mut self.sat) else { continue };
             let context = self.context(&classes);
             if !self.refine(&context, &classes, limit) {
-                let replaced = self.edges[REPLACED].resolved(&classes);
-                return Answer::Solved([replaced].into_iter().chain(context.into_keys()).collect());
+                return Answer::Solved(self.solution(context, &classes));
             }
         }
         Answer::OutOfWork
+    }
+
+    fn solution(&self, context: Context, classes: &[Term]) -> Solution {
+        let production = self.problem.production;
+        let mut edges = vec![self.edges[REPLACED].resolved(classes)];
+        edges.extend(context.into_keys());
+        edges
+            .iter_mut()
+            .for_each(|(ty, nodes)| nodes.truncate(production.types().tentacles(*ty).len()));
+        let mut given = self.given[production.arity()..].iter().map(|&term| classes[term]);
+        let arguments = given.by_ref().take(production.parameters().len()).collect();
+        Solution {
+            edges,
+            arguments,
+            constants: given.zip(self.problem.constants.clone()).collect(),
+        }
     }
 
     /// The context in the last assignment, each edge with the first candidate that stands for it.
@@ -201,7 +252,8 @@ impl<'a> Search<'a> {
             environment[var]
         });
         let nodes = nodes.collect();
-        self.edges.push(Candidate { ty: quantifier.ty, nodes, present: self.sat.variable() });
+        let present = self.sat.variable();
+        self.add_candidate(quantifier.ty, nodes, present);
         self.edges.len() - 1
     }
 
@@ -257,6 +309,11 @@ impl<'a> Search<'a> {
                 let key = (*quantifier, arguments.iter().map(|&var| environment[var]).collect());
                 let new = || Call { literal: self.sat.variable(), expanded: false };
                 self.calls.entry(key).or_insert_with(new).literal
+            }
+            Body::Opaque { proposition, arguments, holds } => {
+                let key = (*proposition, arguments.iter().map(|&var| environment[var]).collect());
+                let literal = *self.propositions.entry(key).or_insert_with(|| self.sat.variable());
+                if *holds { literal } else { !literal }
             }
         }
     }

@@ -37,11 +37,13 @@
 
 mod claim;
 mod counterexample;
+mod counting;
 mod decide;
 mod equality;
 mod ground;
 mod problem;
 mod protect;
+mod realise;
 mod sat;
 mod smtlib;
 

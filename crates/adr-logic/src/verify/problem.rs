@@ -2,6 +2,10 @@
 //!
 //! Each quantifier is closed over its free variables and stored once, so that equal subformulas
 //! share their instances wherever they stand.
+//!
+//! Small counts become quantifiers. A path, or a comparison of numbers, becomes a proposition that
+//! means nothing but itself, and any other arithmetic becomes `true`. That only adds solutions, so
+//! a problem with none is still a proof; and a counterexample is replayed before it is believed.
 
 use std::collections::BTreeSet;
 
@@ -9,7 +13,9 @@ use adr_graph::{EdgeType, Production};
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use crate::formula::expr::{Expr, Var};
+use super::counting::Counter;
+use crate::Relation;
+use crate::formula::expr::{Constant, Expr, Linear, Term, Var, Variable};
 
 /// Which edges a formula's quantifiers range over.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -26,6 +32,19 @@ pub(super) enum Body {
     Compare { x: usize, y: usize, equal: bool },
     Junction { any: bool, parts: Vec<Body> },
     Call { quantifier: usize, arguments: Vec<usize> },
+    Opaque { proposition: usize, arguments: Vec<usize>, holds: bool },
+}
+
+/// What the solver knows only by name.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Proposition {
+    /// Each factor, with its numeral or `None` for the next argument.
+    Numbers(Vec<(i128, Option<i64>)>, Relation),
+    Path {
+        ty: EdgeType,
+        along: Vec<usize>,
+        sees_replaced_edge: bool,
+    },
 }
 
 /// Its environment is its arguments, and then the variables that it binds in order of tentacle.
@@ -42,19 +61,46 @@ pub(super) struct Quantifier {
 pub(super) struct Problem<'a> {
     pub(super) production: &'a Production,
     pub(super) quantifiers: IndexSet<Quantifier, FxBuildHasher>,
-    /// Their environment is the nodes of the replaced edge.
+    propositions: IndexSet<Proposition, FxBuildHasher>,
+    pub(super) constants: IndexSet<Constant, FxBuildHasher>,
+    /// Their environment is the nodes of the replaced edge, the arguments, and the constants.
     pub(super) assertions: Vec<Body>,
+    /// Whether edges have identities, as one more tentacle.
+    pub(super) counts: bool,
+    /// Whether every solution is a real one.
+    pub(super) is_exact: bool,
+    fresh: Var,
 }
 
 impl<'a> Problem<'a> {
     pub(super) fn new(production: &'a Production) -> Self {
-        Self { production, quantifiers: IndexSet::default(), assertions: Vec::new() }
+        let (quantifiers, propositions, constants, assertions) = Default::default();
+        let (counts, is_exact, fresh) = (false, true, Var::MAX / 2);
+        Self {
+            production,
+            quantifiers,
+            propositions,
+            constants,
+            assertions,
+            counts,
+            is_exact,
+            fresh,
+        }
     }
 
-    /// Adds a formula whose free variables are nodes of the production's left side.
-    pub(super) fn assert(&mut self, expr: &Expr, scope: Scope) {
-        let interface = (0..self.production.arity()).collect();
-        let body = self.lower(expr, scope, &interface);
+    /// Adds a formula whose free variables are nodes that a step gives the production.
+    pub(super) fn assert(&mut self, expr: &Expr, variables: &[Variable], scope: Scope) {
+        self.constants.extend(variables.iter().filter_map(|it| it.constant.clone()));
+        let given = self.production.given().len();
+        // A closed formula numbers its own variables from 0, so the places that it skips get others.
+        let (free, unused) = (expr.free(), |place| Var::MAX - place);
+        let is_given = |var: Var| free.contains(&var) && variables[var].constant.is_none();
+        let nodes = (0..given).map(|var| if is_given(var) { var } else { unused(var) });
+        let constants = self.constants.iter().zip(given..).map(|(constant, place)| {
+            let var = variables.iter().position(|it| it.constant.as_ref() == Some(constant));
+            var.unwrap_or(unused(place))
+        });
+        let body = self.lower(expr, scope, &nodes.chain(constants).collect());
         self.assertions.push(body);
     }
 
@@ -84,6 +130,17 @@ impl<'a> Problem<'a> {
                 any: *any,
                 parts: parts.iter().map(|part| self.lower(part, scope, environment)).collect(),
             },
+            Expr::Linear(linear) => self.lower_linear(linear, scope, environment),
+            Expr::Path { path, holds } => {
+                let along = path.along.iter().map(|&(at, _)| at).collect();
+                let sees_replaced_edge = scope == Scope::Whole && path.ty == self.production.left();
+                let arguments = path.variables().map(|var| position(environment, &var)).collect();
+                self.opaque(
+                    Proposition::Path { ty: path.ty, along, sees_replaced_edge },
+                    arguments,
+                    *holds,
+                )
+            }
             Expr::Quantified { any, guard, body } => {
                 let known = guard.args.iter().copied().filter(|var| !guard.binds.contains(var));
                 let mut inner: Environment = known.chain(expr.free()).collect();
@@ -98,6 +155,35 @@ impl<'a> Problem<'a> {
                 Body::Call { quantifier: self.quantifiers.insert_full(quantifier).0, arguments }
             }
         }
+    }
+
+    fn lower_linear(&mut self, linear: &Linear, scope: Scope, environment: &Environment) -> Body {
+        if let Some(expr) = Counter::new(self.production.types(), &mut self.fresh).expand(linear) {
+            self.counts = true;
+            return self.lower(&expr, scope, environment);
+        }
+        let (mut terms, mut arguments) = (Vec::new(), Vec::new());
+        for (factor, term) in linear.terms() {
+            match term {
+                Term::Number(value) => terms.push((factor, Some(*value))),
+                Term::Value(var) => {
+                    terms.push((factor, None));
+                    arguments.push(position(environment, var));
+                }
+                Term::Aggregate(_) => {
+                    self.is_exact = false;
+                    return Body::Junction { any: false, parts: Vec::new() };
+                }
+            }
+        }
+        let holds = matches!(linear.relation, Relation::Less | Relation::AtMost | Relation::Equal);
+        let relation = if holds { linear.relation } else { linear.relation.negated() };
+        self.opaque(Proposition::Numbers(terms, relation), arguments, holds)
+    }
+
+    fn opaque(&mut self, proposition: Proposition, arguments: Vec<usize>, holds: bool) -> Body {
+        self.is_exact = false;
+        Body::Opaque { proposition: self.propositions.insert_full(proposition).0, arguments, holds }
     }
 }
 

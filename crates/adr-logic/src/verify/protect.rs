@@ -38,13 +38,16 @@ impl Claim<'_> {
     pub fn protection(&self, limits: Limits) -> Result<Protection, LogicError> {
         self.check_types()?;
         let precondition = self.precondition()?;
-        let alone = without_twins(&precondition.expr, self.production());
-        let guard = simplify(Expr::junction(false, [alone, precondition.expr.clone()]));
+        let variables = &precondition.variables[..];
+        let Some(alone) = without_twins(&precondition.expr, self.production()) else {
+            return Ok(Protection::Unknown);
+        };
+        let guard = simplify(Expr::junction(false, [alone, precondition.expr.clone()]), variables);
 
         let steps = self.assumptions()?;
         let mut failures = steps.clone();
-        failures.assert(&precondition.expr.clone().negated(), Scope::Context);
-        let (variables, effort) = (&precondition.variables[..], limits.effort);
+        failures.assert(&precondition.expr.clone().negated(), variables, Scope::Context);
+        let effort = limits.effort;
         let mut pruner = Pruner { steps, failures, variables, effort, attempt: effort / ATTEMPT };
         if pruner.excludes(pruner.steps.clone(), &[&guard], 10 * pruner.attempt) {
             return Ok(Protection::Impossible);
@@ -66,8 +69,8 @@ impl Claim<'_> {
     }
 
     fn joined_to_requires(&self, guard: &Expr, precondition: &Query) -> Formula {
-        let mut readback = Readback::new(&precondition.variables);
-        (0..self.production().arity()).for_each(|var| drop(readback.declare(var)));
+        let mut readback = Readback::new(precondition.types(), &precondition.variables);
+        (0..self.production().given().len()).for_each(|var| drop(readback.declare(var)));
         let present = self.asserted.clause(Clause::Requires).map(|query| query.formula().clone());
         let mut parts = Vec::new();
         for clause in present.into_iter().chain([readback.formula(guard)]) {
@@ -81,15 +84,20 @@ impl Claim<'_> {
     }
 }
 
-/// `expr`, with its quantifiers blind to the replaced edge and to any edge parallel to it.
-fn without_twins(expr: &Expr, production: &Production) -> Expr {
-    match expr {
+/// `expr`, with its quantifiers blind to the replaced edge and to any edge parallel to it. An
+/// aggregate or a path cannot be made so.
+fn without_twins(expr: &Expr, production: &Production) -> Option<Expr> {
+    Some(match expr {
         Expr::Const(_) | Expr::Compare { .. } => expr.clone(),
+        Expr::Linear(_) | Expr::Path { .. } => {
+            Some(expr.clone()).filter(|it| !it.reads(production.left()))?
+        }
         Expr::Junction { any, parts } => {
-            Expr::junction(*any, parts.iter().map(|part| without_twins(part, production)))
+            let parts = parts.iter().map(|part| without_twins(part, production));
+            Expr::junction(*any, parts.collect::<Option<Vec<_>>>()?)
         }
         Expr::Quantified { any, guard, body } => {
-            let mut body = without_twins(body, production);
+            let mut body = without_twins(body, production)?;
             if guard.ty == production.left() {
                 let tentacles = guard.args.iter().enumerate();
                 let apart = tentacles.map(|(node, &var)| Expr::compare(var, node, !any));
@@ -97,7 +105,7 @@ fn without_twins(expr: &Expr, production: &Production) -> Expr {
             }
             Expr::quantified(*any, guard.clone(), body)
         }
-    }
+    })
 }
 
 struct Pruner<'a> {
@@ -124,7 +132,7 @@ impl Pruner<'_> {
                 break;
             }
         }
-        simplify(guard)
+        simplify(guard, self.variables)
     }
 
     /// With no negation above it, a weaker part makes a weaker guard, which must still exclude the
@@ -142,7 +150,7 @@ impl Pruner<'_> {
         // Far from the step the invariants still hold, so a ∀ often matters at one node only.
         let Expr::Quantified { any: false, guard: atom, body } = part else { return None };
         for &var in &atom.binds {
-            for node in 0..self.steps.production.arity() {
+            for node in 0..self.steps.production.given().len() {
                 if self.effort > 0 && self.variables[var].ty == self.variables[node].ty {
                     let mut atom = atom.clone();
                     atom.substitute(var, node);
@@ -163,7 +171,7 @@ impl Pruner<'_> {
 
     /// Whether it can be proved that no solution of `problem` satisfies all of `formulas`.
     fn excludes(&mut self, mut problem: Problem<'_>, formulas: &[&Expr], effort: u64) -> bool {
-        formulas.iter().for_each(|formula| problem.assert(formula, Scope::Whole));
+        formulas.iter().for_each(|formula| problem.assert(formula, self.variables, Scope::Whole));
         let mut search = Search::unbounded(&problem);
         let answer = search.run(effort);
         let size = problem.quantifiers.len() + formulas.iter().map(|it| it.size()).sum::<usize>();
@@ -176,7 +184,7 @@ impl Pruner<'_> {
 fn subformula<'e>(expr: &'e Expr, position: &mut usize) -> Option<&'e Expr> {
     let parts = match expr {
         Expr::Const(_) => return None,
-        Expr::Compare { .. } => &[],
+        Expr::Compare { .. } | Expr::Linear(_) | Expr::Path { .. } => &[],
         Expr::Junction { parts, .. } => parts.as_slice(),
         Expr::Quantified { body, .. } => std::slice::from_ref(&**body),
     };
@@ -189,7 +197,7 @@ fn subformula<'e>(expr: &'e Expr, position: &mut usize) -> Option<&'e Expr> {
 fn replace(expr: &Expr, old: &Expr, new: &Expr) -> Expr {
     match expr {
         _ if std::ptr::eq(expr, old) => new.clone(),
-        Expr::Const(_) | Expr::Compare { .. } => expr.clone(),
+        Expr::Const(_) | Expr::Compare { .. } | Expr::Linear(_) | Expr::Path { .. } => expr.clone(),
         Expr::Junction { any, parts } => {
             Expr::junction(*any, parts.iter().map(|part| replace(part, old, new)))
         }

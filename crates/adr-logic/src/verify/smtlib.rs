@@ -5,10 +5,10 @@
 
 use std::collections::BTreeSet;
 
-use adr_graph::{EdgeType, NodeType, Production};
+use adr_graph::{EdgeType, NodeType, Origin, Production, numeral};
 
 use super::Claim;
-use crate::{Atom, Clause, Formula, LogicError, Query};
+use crate::{Amount, Atom, Clause, Formula, LogicError, Quantity, Query, Relation};
 
 impl Claim<'_> {
     /// An SMT-LIB 2 script whose one `check-sat` answers `unsat` if the claim holds, and `sat` if
@@ -17,11 +17,12 @@ impl Claim<'_> {
     /// Each name stands in a quoted symbol after a word for its kind, as in `|before Client|`. A
     /// character that a symbol cannot hold or a terminal would act on is written `%7C;`.
     ///
-    /// Fails if an invariant has other types than the production.
+    /// Fails if an invariant has other types than the production, and on an aggregate or a path.
     pub fn to_smtlib(&self) -> Result<String, LogicError> {
         self.check_types()?;
         let production = self.production();
-        let mut script = Script { production, used: BTreeSet::new(), scope: Vec::new() };
+        let mut script =
+            Script { production, used: BTreeSet::new(), scope: Vec::new(), beyond: None, bound: 0 };
         let mut assertions = Vec::new();
         let mut assert = |label: &str, query: Option<&Query>, moment, expected: bool| {
             let formula = query.map_or("true".into(), |query| script.query(query, moment));
@@ -39,8 +40,12 @@ impl Claim<'_> {
             assert(&goal, Some(invariant.query()), AFTER, false);
         }
 
+        if let Some(what) = script.beyond {
+            return Err(LogicError::BeyondSmtLib { what });
+        }
+        let logic = if production.types().number_type().is_some() { "UFLIA" } else { "UF" };
         let name = symbol("production", production.name());
-        let mut lines = vec![format!("; Can {name} break {goal}?"), "(set-logic UF)".into()];
+        let mut lines = vec![format!("; Can {name} break {goal}?"), format!("(set-logic {logic})")];
         lines.extend(script.nodes());
         lines.extend(script.used.iter().flat_map(|&ty| script.edges(ty)));
         lines.extend(assertions);
@@ -56,8 +61,13 @@ struct Script<'a> {
     /// The edge types that the formulas so far speak of.
     used: BTreeSet<EdgeType>,
     scope: Vec<Binding>,
+    /// How many variables are bound but out of sight, around the body of a definition.
+    bound: usize,
+    /// Something met that a script cannot say.
+    beyond: Option<&'static str>,
 }
 
+#[derive(Clone)]
 struct Binding {
     name: Option<String>,
     ty: NodeType,
@@ -68,17 +78,24 @@ impl Script<'_> {
     /// The sorts and the production's nodes. One that it creates equals no other.
     fn nodes(&self) -> Vec<String> {
         let production = self.production;
-        let tentacles = self.used.iter().flat_map(|&ty| production.types().tentacles(ty)).copied();
-        let sorts: BTreeSet<_> = tentacles.chain(production.nodes().map(|(_, ty)| ty)).collect();
+        let types = production.types();
+        let tentacles = self.used.iter().flat_map(|&ty| types.tentacles(ty)).copied();
+        let nodes = production.nodes().chain(types.named_nodes());
+        let sorts: BTreeSet<_> = tentacles.chain(nodes.map(|(_, ty)| ty)).collect();
+        let sorts = sorts.into_iter().filter(|&ty| !types.is_number(ty));
         let mut lines: Vec<String> =
-            sorts.into_iter().map(|ty| format!("(declare-sort {} 0)", self.sort(ty))).collect();
-        for (number, (name, ty)) in production.nodes().enumerate() {
-            let node = symbol("node", name);
-            lines.push(format!("(declare-const {node} {})", self.sort(ty)));
-            let earlier = production.nodes().take(number).filter(|&(_, other)| other == ty);
-            let same: Vec<_> =
-                earlier.map(|(other, _)| format!("(= {node} {})", symbol("node", other))).collect();
-            if number >= production.arity() && !same.is_empty() {
+            sorts.map(|ty| format!("(declare-sort {} 0)", self.sort(ty))).collect();
+        let named = types.named_nodes().map(|(name, ty)| (symbol("named", name), ty, true));
+        let own = production.nodes().zip(production.origins());
+        let own = own.filter(|(_, origin)| !matches!(origin, Origin::Number(_)));
+        let own =
+            own.map(|((name, ty), origin)| (symbol("node", name), ty, origin == Origin::Created));
+        let nodes: Vec<(String, NodeType, bool)> = named.chain(own).collect();
+        for (number, (node, ty, is_apart)) in nodes.iter().enumerate() {
+            lines.push(format!("(declare-const {node} {})", self.sort(*ty)));
+            let earlier = nodes[..number].iter().filter(|other| other.1 == *ty);
+            let same: Vec<_> = earlier.map(|other| format!("(= {node} {})", other.0)).collect();
+            if *is_apart && !same.is_empty() {
                 lines.push(format!("(assert (not {}))", junction("or", same)));
             }
         }
@@ -99,11 +116,15 @@ impl Script<'_> {
         let in_context = application(&context, &variables);
 
         let lies_on = |position: usize, node: usize| {
-            let node = symbol("node", production.node_name(node).unwrap_or_default());
+            let node = match production.origin(node) {
+                Some(Origin::Number(value)) => integer(value),
+                _ => symbol("node", production.node_name(node).unwrap_or_default()),
+            };
             format!("(= {} {node})", variables[position])
         };
         let mut created = Vec::new();
-        for (node, (_, ty)) in production.nodes().enumerate().skip(production.arity()) {
+        let is_created = |&(node, _): &(usize, _)| production.origin(node) == Some(Origin::Created);
+        for (node, (_, ty)) in production.nodes().enumerate().filter(is_created) {
             let positions = (0..tentacles.len()).filter(|&position| tentacles[position] == ty);
             created.extend(positions.map(|position| lies_on(position, node)));
         }
@@ -144,7 +165,7 @@ impl Script<'_> {
             Formula::False => "false".into(),
             Formula::And(parts) => junction("and", each(parts)),
             Formula::Or(parts) => junction("or", each(parts)),
-            Formula::Equal(x, y) => match (self.find(x), self.find(y)) {
+            Formula::Equal(x, y) => match (self.find(x, None), self.find(y, None)) {
                 (Some(x), Some(y)) if x.ty == y.ty => format!("(= {} {})", x.symbol, y.symbol),
                 _ => "false".into(),
             },
@@ -163,7 +184,44 @@ impl Script<'_> {
                 let variables = vec![None; self.production.types().tentacles(*ty).len()];
                 self.quantified(false, &[Atom { ty: *ty, variables }], &Formula::False, moment)
             }
+            Formula::Compare(left, Relation::Unequal, right) => {
+                format!("(distinct {} {})", self.amount(left), self.amount(right))
+            }
+            Formula::Compare(left, relation, right) => {
+                format!("({relation} {} {})", self.amount(left), self.amount(right))
+            }
+            Formula::Path(_) => {
+                self.beyond = Some("a path");
+                String::new()
+            }
+            Formula::Defined(definition, arguments) => {
+                let passed =
+                    definition.parameters().zip(arguments).filter_map(|((name, _), node)| {
+                        Some(Binding { name: Some(name.into()), ..self.find(node, None)? })
+                    });
+                let passed = passed.collect();
+                let outer = std::mem::replace(&mut self.scope, passed);
+                self.bound += outer.len() + 1;
+                let body = self.formula(definition.body(), moment);
+                self.bound -= outer.len() + 1;
+                self.scope = outer;
+                body
+            }
         }
+    }
+
+    fn amount(&mut self, amount: &Amount) -> String {
+        let mut terms = vec!["0".to_owned(); 2_usize.saturating_sub(amount.terms().len())];
+        for (factor, quantity) in amount.terms() {
+            let value = match quantity {
+                Quantity::Number(value) => Some(integer(*value)),
+                Quantity::Node(name) => self.find(name, None).map(|it| it.symbol),
+                Quantity::Count(..) | Quantity::Sum(..) | Quantity::Distinct(..) => None,
+            };
+            self.beyond = self.beyond.or(value.is_none().then_some("an aggregate"));
+            terms.extend(value.map(|value| format!("(* {} {value})", integer(*factor))));
+        }
+        application("+", &terms)
     }
 
     fn quantified(&mut self, any: bool, atoms: &[Atom], body: &Formula, moment: &str) -> String {
@@ -189,12 +247,13 @@ impl Script<'_> {
         self.used.insert(atom.ty);
         let (mut arguments, mut possible) = (Vec::new(), true);
         for (name, &ty) in atom.variables.iter().zip(types.tentacles(atom.ty)) {
-            if let Some(known) = name.as_deref().and_then(|name| self.find(name)) {
+            if let Some(known) = name.as_deref().and_then(|name| self.find(name, Some(ty))) {
                 possible &= known.ty == ty;
                 arguments.push(known.symbol.clone());
             } else {
-                let unnamed = || format!("_{}", self.scope.len());
-                let symbol = name.as_deref().map_or_else(unnamed, |name| symbol("var", name));
+                let unnamed = || format!("_{}", self.bound + self.scope.len());
+                let name_here = name.as_deref().filter(|_| self.bound == 0);
+                let symbol = name_here.map_or_else(unnamed, |name| symbol("var", name));
                 arguments.push(symbol.clone());
                 self.scope.push(Binding { name: name.clone(), ty, symbol });
             }
@@ -203,13 +262,34 @@ impl Script<'_> {
         if possible { application(&relation, &arguments) } else { "false".into() }
     }
 
-    fn find(&self, name: &str) -> Option<&Binding> {
-        self.scope.iter().find(|bound| bound.name.as_deref() == Some(name))
+    /// The variable in scope or the constant that `name` stands for.
+    fn find(&self, name: &str, tentacle: Option<NodeType>) -> Option<Binding> {
+        let types = self.production.types();
+        let named = || {
+            let name = name.strip_prefix('@')?;
+            Some((types.named_node(name)?, symbol("named", name)))
+        };
+        let number = || {
+            let ty = tentacle.or(types.number_type()).filter(|&ty| types.is_number(ty))?;
+            Some((ty, integer(numeral(name).ok()?)))
+        };
+        let constant =
+            || named().or_else(number).map(|(ty, symbol)| Binding { name: None, ty, symbol });
+        self.scope
+            .iter()
+            .find(|bound| bound.name.as_deref() == Some(name))
+            .cloned()
+            .or_else(constant)
     }
 
     fn sort(&self, ty: NodeType) -> String {
-        symbol("type", self.production.types().node_type_name(ty))
+        let types = self.production.types();
+        if types.is_number(ty) { "Int".into() } else { symbol("type", types.node_type_name(ty)) }
     }
+}
+
+fn integer(value: i64) -> String {
+    if value < 0 { format!("(- {})", value.unsigned_abs()) } else { value.to_string() }
 }
 
 /// The word for its kind keeps a name apart from other kinds, and from SMT-LIB's own words.

@@ -21,7 +21,7 @@ fn the_deepest_formulas_can_be_checked_followed_explained_and_pulled_back() {
         assert!(
             deep.explain(&graph, violation).is_some() && deep.support(&graph, violation).is_some()
         );
-        assert!(!deep.query().core().holds(&graph, &[]));
+        assert!(!deep.query().try_core().unwrap().holds(&graph, &[]));
         add(&mut graph, "s: Server u");
         assert_eq!(monitor.update(&graph).healed().len(), 1);
         let before = deep.query().before(&production("Failed p", "Client p")).unwrap();
@@ -50,7 +50,7 @@ fn width_has_no_limit() {
     let mut monitor = Monitor::new(std::slice::from_ref(&wide), &graph).unwrap();
     add(&mut graph, "s: Server u");
     assert_eq!(monitor.update(&graph).healed().len(), 1);
-    assert!(wide.query().core().holds(&graph, &[]));
+    assert!(wide.query().try_core().unwrap().holds(&graph, &[]));
 }
 
 #[test]

@@ -17,12 +17,19 @@ use crate::{Edge, Production, Style};
 pub struct Generator {
     rng: fastrand::Rng,
     names_given: usize,
+    is_extended: bool,
 }
 
 impl Generator {
     /// The generator with this seed.
     pub fn new(seed: u64) -> Self {
-        Self { rng: fastrand::Rng::with_seed(seed), names_given: 0 }
+        Self { rng: fastrand::Rng::with_seed(seed), names_given: 0, is_extended: false }
+    }
+
+    /// From now on it goes beyond the paper: numbers, named nodes, aggregates, paths and the rest.
+    pub fn extended(&mut self) -> &mut Self {
+        self.is_extended = true;
+        self
     }
 
     /// True, `percent` times in a hundred.
@@ -59,7 +66,15 @@ impl Generator {
     pub fn types(&mut self) -> Arc<TypeGraph> {
         let mut types = TypeGraph::new();
         let names = if self.chance(65) { &["N"][..] } else { &["N", "M"] };
-        let nodes: Vec<NodeType> = names.iter().flat_map(|it| types.add_node_type(it)).collect();
+        let mut nodes: Vec<NodeType> =
+            names.iter().flat_map(|it| types.add_node_type(it)).collect();
+        if self.is_extended {
+            for name in &["n1", "n2"][..self.number(0..=3).saturating_sub(1)] {
+                types.add_named_node(name, nodes[0]).expect("a plain type");
+            }
+            nodes.push(nodes[0]);
+            nodes.extend(self.chance(70).then(|| types.add_number_type().expect("a new name")));
+        }
         for name in &["A", "B", "C", "D", "E"][..self.number(2..=5)] {
             let tentacles = match self.pick(types.edge_types()) {
                 Some(earlier) if self.chance(45) => types.tentacles(earlier).to_vec(),
@@ -81,8 +96,11 @@ impl Generator {
     /// An edge with a new name, on nodes from a pool of `nodes` of each type.
     pub fn edge(&mut self, types: &TypeGraph, nodes: usize) -> Edge {
         let ty = self.edge_type(types);
-        let nodes = types.tentacles(ty).iter().map(|&node| {
-            format!("{}{}", types.node_type_name(node).to_lowercase(), self.number(1..=nodes))
+        let nodes = types.tentacles(ty).iter().map(|&node| match types.is_number(node) {
+            true => self.numeral().to_string(),
+            false => {
+                format!("{}{}", types.node_type_name(node).to_lowercase(), self.number(1..=nodes))
+            }
         });
         Edge { nodes: nodes.collect(), name: self.name("e"), ty, mark: self.mark() }
     }
@@ -109,6 +127,7 @@ impl Generator {
                 let known = self.pick(nodes.iter().filter(|it| it.1 == wanted)).cloned();
                 match known {
                     Some((name, _)) if self.chance(75) => tentacles.push(name),
+                    _ if types.is_number(wanted) => tentacles.push(self.numeral().to_string()),
                     _ => {
                         tentacles.extend(unused.next());
                         nodes.extend(tentacles.last().map(|name| (name.clone(), wanted)));
@@ -174,6 +193,11 @@ impl Generator {
         }
         style.rules = (0..self.number(3..=6)).map(|_| self.rule(&style)).collect();
         style
+    }
+
+    /// A small number, now and then a negative one.
+    pub fn numeral(&mut self) -> i64 {
+        [-1, 0, 1, 1, 2, 2, 3][self.number(0..=6)]
     }
 
     fn mark(&mut self) -> Mark {

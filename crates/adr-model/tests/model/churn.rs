@@ -68,7 +68,8 @@ fn run(edit: &mut Edit<'_>, operation: &Operation) -> Result<(), GraphError> {
             for (name, ty) in
                 edge.nodes.iter().zip(edit.graph().types().tentacles(edge.ty).to_vec())
             {
-                let known = edit.graph().node_named(name);
+                let known = name.parse().ok().map(|value| edit.number(value)).transpose()?;
+                let known = known.or_else(|| edit.graph().node_named(name));
                 nodes.push(known.map_or_else(|| edit.add_node(Some(name), ty), Ok)?);
             }
             let name = Naming::from(Some(edge.name.as_str()).filter(|name| !name.is_empty()));
@@ -81,7 +82,7 @@ fn run(edit: &mut Edit<'_>, operation: &Operation) -> Result<(), GraphError> {
         Operation::SetAside(name) => edit.set_aside(id(name)),
         Operation::PutBack(name) => edit.put_back(id(name)),
         Operation::Reattach(name, position, node) => {
-            edit.reattach(id(name), *position, edit.graph().node_named(node).unwrap())
+            edit.reattach(id(name), *position, real::node(edit.graph(), node))
         }
     }
 }

@@ -3,8 +3,10 @@
 use std::collections::BTreeSet;
 
 use adr_logic::graph::{EdgeId, GivenNames, Graph, NodeId, NodeType, TypeGraph};
-use adr_logic::{ApplyError, Clause, Contracts, Fact, Formula, Invariant, Monitor, Query};
-use adr_model::{Edge, Generator, Tally, for_each_seed, graph, logic, real};
+use adr_logic::{
+    ApplyError, Atom, Clause, Contracts, Fact, Formula, Invariant, Monitor, Quantity, Query,
+};
+use adr_model::{Edge, Generator, Tally, graph, in_both_languages, logic, real};
 
 use crate::churn;
 
@@ -32,7 +34,7 @@ impl Assignment {
     }
 
     pub(crate) fn ids(&self, graph: &Graph) -> Vec<NodeId> {
-        self.nodes.iter().map(|(_, node)| graph.node_named(node).unwrap()).collect()
+        self.nodes.iter().map(|(_, node)| real::node(graph, node)).collect()
     }
 }
 
@@ -52,6 +54,18 @@ fn depth(formula: &Formula) -> usize {
         Formula::And(parts) | Formula::Or(parts) => parts.iter().map(depth).max().unwrap_or(0),
         Formula::Implies(premise, conclusion) => depth(premise).max(depth(conclusion)),
         Formula::Forall(atoms, body) | Formula::Exists(atoms, body) => atoms.len() + depth(body),
+        Formula::Defined(definition, _) => depth(definition.body()),
+        Formula::Path(_) => 2,
+        Formula::Compare(left, _, right) => {
+            let each =
+                left.terms().iter().chain(right.terms()).map(|(_, quantity)| match quantity {
+                    Quantity::Count(atoms, body)
+                    | Quantity::Sum(_, atoms, body)
+                    | Quantity::Distinct(_, atoms, body) => atoms.len() + depth(body),
+                    _ => 0,
+                });
+            each.max().unwrap_or(0)
+        }
         _ => 0,
     }
 }
@@ -59,7 +73,7 @@ fn depth(formula: &Formula) -> usize {
 #[test]
 fn a_query_and_its_five_forms_both_equal_naive_satisfaction() {
     let mut tally = Tally::default();
-    for_each_seed(3000, |random| {
+    in_both_languages(3000, |random| {
         let types = random.types();
         let edges = random.graph(&types, 8);
         let (graph, given) =
@@ -68,7 +82,9 @@ fn a_query_and_its_five_forms_both_equal_naive_satisfaction() {
         let (query, nodes) = (given.query(&graph, &formula), given.ids(&graph));
         let truth = logic::holds(&formula, &edges, &given.nodes);
         assert_eq!(query.holds(&graph, &nodes), Ok(truth), "{query} on {graph:?}");
-        assert_eq!(query.core().holds(&graph, &nodes), truth, "{query} on {graph:?}");
+        if let Ok(core) = query.try_core() {
+            assert_eq!(core.holds(&graph, &nodes), truth, "{query} on {graph:?}");
+        }
         tally.count(if truth { "true" } else { "false" }, true);
 
         let (hidden, rest): (Vec<Edge>, _) = edges.into_iter().partition(|_| random.chance(30));
@@ -83,7 +99,7 @@ fn a_query_and_its_five_forms_both_equal_naive_satisfaction() {
 #[test]
 fn a_full_check_finds_the_violations_and_explains_just_those() {
     let mut tally = Tally::default();
-    for_each_seed(3000, |random| {
+    in_both_languages(3000, |random| {
         let types = random.types();
         let (formula, graph) =
             (random.invariant(&types), real::graph(&types, &random.graph(&types, 8)));
@@ -105,7 +121,7 @@ fn a_full_check_finds_the_violations_and_explains_just_those() {
 
 fn monitor_follows(seeds: u64, size: usize, deepest: usize, rounds: usize) {
     let mut tally = Tally::default();
-    for_each_seed(seeds, |random| {
+    in_both_languages(seeds, |random| {
         let types = random.types();
         let formulas = std::iter::repeat_with(|| random.invariant(&types));
         let formulas: Vec<Formula> = formulas.filter(|it| depth(it) <= deepest).take(2).collect();
@@ -150,7 +166,7 @@ fn the_monitor_follows_graphs_with_hubs() {
 #[test]
 fn a_monitor_overflows_just_past_its_limit_and_recovers() {
     let mut tally = Tally::default();
-    for_each_seed(300, |random| {
+    in_both_languages(300, |random| {
         let types = random.types();
         let invariants =
             [(); 2].map(|()| Invariant::new(&types, "i", random.invariant(&types)).unwrap());
@@ -180,7 +196,7 @@ fn a_monitor_overflows_just_past_its_limit_and_recovers() {
 #[test]
 fn the_parts_of_an_invariant_hold_just_when_it_does() {
     let mut tally = Tally::default();
-    for_each_seed(3000, |random| {
+    in_both_languages(3000, |random| {
         let types = random.types();
         let (formula, edges) = (random.formula(&types, &[]), random.graph(&types, 6));
         let invariant = Invariant::new(&types, "i", formula.clone()).unwrap();
@@ -195,7 +211,7 @@ fn the_parts_of_an_invariant_hold_just_when_it_does() {
 #[test]
 fn contracts_refuse_exactly_the_steps_whose_clause_is_false() {
     let mut tally = Tally::default();
-    for_each_seed(300, |random| {
+    in_both_languages(300, |random| {
         let mut style = random.grammar();
         style.productions.iter_mut().for_each(|it| random.contract(&style.types, it, 60));
         let grammar = real::grammar(&style);
@@ -269,7 +285,7 @@ fn walk(random: &mut Generator, start: &Graph, facts: &[Fact], mut visit: impl F
 #[test]
 fn a_truth_value_lasts_as_long_as_its_support() {
     let mut tally = Tally::default();
-    for_each_seed(1000, |random| {
+    in_both_languages(1000, |random| {
         let types = random.types();
         let edges = random.graph(&types, 7);
         let (start, given) =
@@ -289,7 +305,7 @@ fn a_truth_value_lasts_as_long_as_its_support() {
 #[test]
 fn a_violation_lasts_as_long_as_its_support() {
     let mut tally = Tally::default();
-    for_each_seed(1500, |random| {
+    in_both_languages(1500, |random| {
         let types = random.types();
         let (formula, start) =
             (random.invariant(&types), real::graph(&types, &random.graph(&types, 7)));
@@ -307,7 +323,7 @@ fn a_violation_lasts_as_long_as_its_support() {
 #[test]
 fn an_invariant_that_is_called_idle_never_bites() {
     let mut tally = Tally::default();
-    for_each_seed(1500, |random| {
+    in_both_languages(1500, |random| {
         let types = random.types();
         let (formula, absent) = (random.invariant(&types), random.edge_type(&types));
         let invariant = Invariant::new(&types, "i", formula.clone()).unwrap();
@@ -319,6 +335,71 @@ fn an_invariant_that_is_called_idle_never_bites() {
             assert!(logic::holds(&formula, &edges, &[]), "{} on {edges:?}", invariant.query());
         }
         tally.count("idle", true);
+    });
+    tally.assert_each_at_least(100);
+}
+
+/// Chains, cycles and hubs large enough that searches are resumed, fenced and condensed.
+#[test]
+fn the_monitor_follows_paths_in_larger_graphs() {
+    let mut types = TypeGraph::new();
+    let node = types.add_node_type("N").unwrap();
+    types.add_named_node("n1", node).unwrap();
+    let [hop, mark] = [("A", 2), ("B", 1)]
+        .map(|(name, arity)| types.add_edge_type(name, &[node; 2][..arity]).unwrap());
+    let types = std::sync::Arc::new(types);
+    let (each, path) =
+        (|ty, vars: &[&str]| Atom::new(ty, vars.to_vec()), |a, b| Formula::path(hop, [a, b]));
+    let formulas = [
+        Formula::forall(each(hop, &["a", "b"]), !path("b", "a")),
+        Formula::forall(each(hop, &["a", "b"]), path("b", "a")),
+        Formula::forall(each(mark, &["a"]), !path("a", "a")),
+        Formula::forall(each(mark, &["a"]), path("@n1", "a")),
+        Formula::forall(each(mark, &["a"]), !path("a", "@n1")),
+        Formula::forall(each(mark, &["a"]), Formula::exists(each(mark, &["b"]), path("b", "a"))),
+        Formula::forall(each(mark, &["a"]), Formula::forall(each(mark, &["b"]), !path("a", "b"))),
+    ];
+    let invariants = formulas.map(|formula| Invariant::new(&types, "i", formula).unwrap());
+    let mut tally = Tally::default();
+    adr_model::for_each_seed(12, |random| {
+        let mut graph = Graph::new(&types);
+        let mut monitor = Monitor::new(&invariants, &graph).unwrap();
+        for round in 0..150 {
+            for _ in 0..random.number(1..=2) {
+                let from = random.number(1..=24);
+                let to = if random.chance(90) {
+                    from + random.number(1..=3)
+                } else {
+                    random.number(1..=24)
+                };
+                let nodes = [from, to].map(|it| format!("n{it}"));
+                let (ty, arity) = if random.chance(30) { (mark, 1) } else { (hop, 2) };
+                match random
+                    .pick(graph.edges().map(|it| it.id()))
+                    .filter(|_| graph.edge_count() > 45)
+                {
+                    Some(edge) => graph.remove_edge(edge).unwrap(),
+                    None => {
+                        _ = graph
+                            .add_edge(None, ty, &real::strs(&nodes)[..arity], <_>::default())
+                            .unwrap()
+                    }
+                }
+            }
+            tally.count("healed", !monitor.update(&graph).healed().is_empty());
+            let fresh = Monitor::new(&invariants, &graph).unwrap();
+            assert!(monitor.violations().eq(fresh.violations()), "{graph:?}");
+            for (index, invariant) in invariants.iter().enumerate().filter(|_| round % 50 == 49) {
+                let kept =
+                    monitor.violations().filter(|it| it.invariant() == index).map(|it| it.edges());
+                assert_eq!(
+                    Vec::from_iter(kept),
+                    violations(invariant.formula(), &graph),
+                    "{}",
+                    invariant.query()
+                );
+            }
+        }
     });
     tally.assert_each_at_least(100);
 }

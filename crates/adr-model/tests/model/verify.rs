@@ -57,7 +57,7 @@ fn a_suggested_requires_refuses_the_harmful_steps_and_no_others() {
         let guard = match protection {
             Protection::Requires(formula) => {
                 let guarded = oracle.asserted.clone().with(Clause::Requires, formula).unwrap();
-                guarded.clause(Clause::Requires).unwrap().core()
+                guarded.clause(Clause::Requires).unwrap().try_core().unwrap()
             }
             Protection::Impossible => Core::Not(Box::new(Core::True)),
             Protection::Unknown => return,
@@ -111,9 +111,10 @@ struct Oracle<'a> {
 
 impl<'a> Oracle<'a> {
     fn new(asserted: &'a AssertedProduction, all: &[Invariant], goal: Option<&Invariant>) -> Self {
-        let [requires, ensures] = [Clause::Requires, Clause::Ensures]
-            .map(|clause| asserted.clause(clause).map_or(Core::True, |query| query.core()));
-        let core = |invariant: &Invariant| invariant.query().core();
+        let [requires, ensures] = [Clause::Requires, Clause::Ensures].map(|clause| {
+            asserted.clause(clause).map_or(Core::True, |query| query.try_core().unwrap())
+        });
+        let core = |invariant: &Invariant| invariant.query().try_core().unwrap();
         let assumed = all.iter().map(core).collect();
         Self { asserted, assumed, requires, ensures, goal: goal.map(core) }
     }
@@ -204,4 +205,43 @@ fn extensions(graph: &Graph, name: &str, ty: EdgeType) -> Vec<Graph> {
         graph
     });
     extended.collect()
+}
+
+/// Beyond the paper a verdict may be unknown, but never wrong: each is held against random graphs.
+#[test]
+fn verdicts_on_counts_numbers_and_paths_are_never_wrong() {
+    let mut tally = Tally::default();
+    for_each_seed(250, |random| {
+        let types = random.extended().types();
+        let left = random.edge_type(&types);
+        let (production, formula) = (random.production(&types, left), random.invariant(&types));
+        let asserted = real::production(&types, &production);
+        let invariants = [Invariant::new(&types, "i", formula.clone()).unwrap()];
+        let breaks = |edges: &[adr_model::Edge]| {
+            let after = adr_model::graph::replace(edges, 0, &production).0;
+            adr_model::logic::holds(&formula, edges, &[])
+                && !adr_model::logic::holds(&formula, &after, &[])
+        };
+        let text = format!("{} against {}", production.to_text(&types), invariants[0].query());
+        let claim = Claim::preservation(&asserted, &invariants, &invariants[0]);
+        let cleared = match claim.decide(limits().with_effort(200_000)).unwrap() {
+            Verdict::Refuted(example) => {
+                assert!(breaks(&real::edges(example.graph())), "{text}");
+                tally.count("refuted with a count", text.contains("count"));
+                if example.is_smallest() { example.graph().edge_count() - 1 } else { 0 }
+            }
+            Verdict::Proved => {
+                tally.count("proved with a count", text.contains("count"));
+                usize::MAX
+            }
+            Verdict::Unknown { holds_up_to } => holds_up_to,
+        };
+        for _ in 0..60 {
+            let replaced =
+                std::iter::repeat_with(|| random.edge(&types, 2)).find(|it| it.ty == left);
+            let edges = [Vec::from_iter(replaced), random.graph(&types, 4)].concat();
+            assert!(edges.len() > cleared || !breaks(&edges), "{text} on {edges:?}");
+        }
+    });
+    tally.assert_each_at_least(5);
 }

@@ -3,7 +3,7 @@
 
 use adr_logic::Query;
 use adr_logic::graph::Graph;
-use adr_model::{Edge, Tally, for_each_seed, graph, logic, real};
+use adr_model::{Edge, Tally, graph, in_both_languages, logic, real};
 
 use crate::logic::Assignment;
 
@@ -25,14 +25,14 @@ fn read(
     let truth = logic::holds(query.formula(), context, &by_name.collect::<Vec<_>>());
 
     let gone: Vec<_> = gone.iter().map(|edge| graph.edge_named(&edge.name).unwrap().id()).collect();
-    let nodes: Vec<_> = nodes.iter().map(|node| graph.node_named(node).unwrap()).collect();
+    let nodes: Vec<_> = nodes.iter().map(|node| real::node(graph, node)).collect();
     assert_eq!(query.holds_without(graph, &gone, &nodes), Ok(truth), "{query} on {graph:?}");
     truth
 }
 
 fn is_exact_over(steps: usize, seeds: u64) {
     let mut tally = Tally::default();
-    for_each_seed(seeds, |random| {
+    in_both_languages(seeds, |random| {
         let types = random.types();
         let replaced: Vec<Edge> = (0..steps).map(|_| random.edge(&types, 3)).collect();
         let productions: Vec<_> =
@@ -71,7 +71,7 @@ fn so_is_the_precondition_of_a_precondition() {
 #[test]
 fn so_is_that_of_an_ensures_which_names_created_nodes() {
     let mut tally = Tally::default();
-    for_each_seed(1500, |random| {
+    in_both_languages(1500, |random| {
         let types = random.types();
         let edge = random.edge(&types, 3);
         let mut production = random.production(&types, edge.ty);

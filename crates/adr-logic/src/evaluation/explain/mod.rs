@@ -1,12 +1,14 @@
 //! A violation in the user's words, from the part of the formula that failed.
 
+mod figures;
+
 use adr_graph::{EdgeId, Graph, NodeId};
 use slotmap::Key;
 
 use self::Phrase::{Has, Lacks, Said};
-use crate::evaluation::join::Run;
 use crate::evaluation::plan::{Block, Goal, Test};
-use crate::formula::expr::{Var, Variable};
+use crate::evaluation::run::Run;
+use crate::formula::expr::{Constant, Var, Variable};
 use crate::{Invariant, Spelling};
 
 impl Invariant {
@@ -78,7 +80,7 @@ struct Narrator<'a> {
 
 impl<'a> Narrator<'a> {
     fn filters(&mut self, block: &Block) -> Vec<Phrase> {
-        block.filters.iter().flat_map(|filter| self.reasons(&filter.test)).collect()
+        block.conditions().flat_map(|test| self.reasons(test)).collect()
     }
 
     /// Phrases for a test that is true.
@@ -88,10 +90,12 @@ impl<'a> Narrator<'a> {
                 vec![Said(self.coincide(x, y, self.run.values[x]))]
             }
             Test::Compare { x, y, equal: false } => {
-                let [first, second] = [y, x].map(|var| {
-                    format!("{} on {}", self.variable(var), self.node(self.run.values[var]))
-                });
-                vec![Said(format!("has {first} but {second}"))]
+                let [first, second] =
+                    [y, x].map(|var| format!("{} on {}", self.variable(var), self.value(var)));
+                vec![Said(match self.variables[y].constant {
+                    Some(_) => format!("has {second} rather than {}", self.variable(y)),
+                    None => format!("has {first} but {second}"),
+                })]
             }
             Test::Junction { any: true, ref parts } => parts
                 .iter()
@@ -99,6 +103,12 @@ impl<'a> Narrator<'a> {
                 .map_or_else(Vec::new, |part| self.reasons(part)),
             Test::Junction { any: false, ref parts } => {
                 parts.iter().flat_map(|part| self.reasons(part)).collect()
+            }
+            Test::Linear(ref balance) => vec![Said(self.figures(balance))],
+            Test::Block { block, inhabited }
+                if let Some(path) = self.run.plan.blocks[block].path() =>
+            {
+                vec![if inhabited { Said(self.route(path)) } else { self.no_route(path) }]
             }
             Test::Block { block, inhabited: false } => {
                 let block = &self.run.plan.blocks[block];
@@ -134,7 +144,7 @@ impl<'a> Narrator<'a> {
             ((self.spell)(types.edge_type_name(atom.ty)), types.tentacles(atom.ty));
         let (mut nodes, mut is_ambiguous) = (vec![None; tentacles.len()], false);
         for &(position, var) in atom.args.iter().filter(|arg| !self.run.values[arg.1].is_null()) {
-            nodes[position] = Some(self.node(self.run.values[var]));
+            nodes[position] = Some(self.value(var));
             is_ambiguous |= tentacles.iter().filter(|&&it| it == tentacles[position]).count() > 1;
         }
         if is_ambiguous {
@@ -146,7 +156,11 @@ impl<'a> Narrator<'a> {
     }
 
     fn coincide(&self, x: Var, y: Var, node: NodeId) -> String {
-        format!("has both {} and {} on {}", self.variable(y), self.variable(x), self.node(node))
+        let (both, first, second) = (self.node(node), self.variable(y), self.variable(x));
+        match self.variables[y].constant {
+            Some(_) => format!("has {second} on {first}"),
+            None => format!("has both {first} and {second} on {both}"),
+        }
     }
 
     fn edges(&self, edges: &[EdgeId]) -> String {
@@ -167,11 +181,25 @@ impl<'a> Narrator<'a> {
     }
 
     fn node(&self, node: NodeId) -> String {
-        (self.spell)(&self.run.graph.node_name(node).to_string())
+        let name = self.run.graph.node_name(node).to_string();
+        if self.run.graph.number(node).is_some() { name } else { (self.spell)(&name) }
     }
 
     fn variable(&self, var: Var) -> String {
-        self.variables[var].name.as_deref().map_or("_".into(), self.spell)
+        match &self.variables[var] {
+            Variable { constant: Some(Constant::Named(name)), .. } => {
+                format!("@{}", (self.spell)(name))
+            }
+            Variable { constant: Some(Constant::Number(value)), .. } => value.to_string(),
+            Variable { name, .. } => name.as_deref().map_or("_".into(), self.spell),
+        }
+    }
+
+    fn value(&self, var: Var) -> String {
+        match self.variables[var].constant {
+            Some(Constant::Number(value)) => value.to_string(),
+            _ => self.node(self.run.values[var]),
+        }
     }
 }
 

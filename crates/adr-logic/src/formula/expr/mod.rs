@@ -6,13 +6,30 @@
 use adr_graph::{EdgeType, NodeType};
 use rustc_hash::FxHashSet;
 
-/// An index into a table of [`Variable`]s. No two binders on one path share one.
+use crate::Relation;
+
+mod linear;
+
+pub(crate) use linear::binds;
+
+/// An index into a table of [`Variable`]s: first the parameters, then the constants, then those
+/// that are bound, an inner one after an outer. No two binders on one path share one.
 pub(crate) type Var = usize;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Variable {
     pub(crate) name: Option<String>,
     pub(crate) ty: NodeType,
+    /// The node that it always stands for. Different constants are different nodes.
+    pub(crate) constant: Option<Constant>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Constant {
+    /// It need not be live.
+    Number(i64),
+    /// `@name`, without the sign.
+    Named(String),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -21,6 +38,61 @@ pub(crate) enum Expr {
     Compare { x: Var, y: Var, equal: bool },
     Junction { any: bool, parts: Vec<Expr> },
     Quantified { any: bool, guard: Guard, body: Box<Expr> },
+    Linear(Box<Linear>),
+    Path { path: Path, holds: bool },
+}
+
+/// `left relation right`, where each side is a sum of terms with coefficients.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Linear {
+    pub(crate) left: Vec<(i64, Term)>,
+    pub(crate) relation: Relation,
+    pub(crate) right: Vec<(i64, Term)>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Term {
+    Number(i64),
+    /// The number that a variable stands for.
+    Value(Var),
+    Aggregate(Aggregate),
+}
+
+/// A measure of the tuples of edges, one for each guard, that satisfy the condition.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Aggregate {
+    pub(crate) measure: Measure,
+    pub(crate) guards: Vec<Guard>,
+    pub(crate) condition: Expr,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Measure {
+    Count,
+    Sum(Var),
+    /// The guards bind its variable.
+    Distinct(Var),
+}
+
+/// One or more edges of a type, each from its first tentacle to its second.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Path {
+    pub(crate) ty: EdgeType,
+    pub(crate) from: Var,
+    pub(crate) to: Var,
+    /// The further tentacles that every hop shares, as (position, variable).
+    pub(crate) along: Vec<(usize, Var)>,
+}
+
+impl Path {
+    pub(crate) fn variables(&self) -> impl Iterator<Item = Var> {
+        [self.from, self.to].into_iter().chain(self.along.iter().map(|&(_, var)| var))
+    }
+
+    pub(crate) fn renamed(&self, rename: impl Fn(Var) -> Var) -> Self {
+        let along = self.along.iter().map(|&(position, var)| (position, rename(var))).collect();
+        Self { ty: self.ty, from: rename(self.from), to: rename(self.to), along }
+    }
 }
 
 /// The atom of a quantifier.
@@ -83,6 +155,10 @@ impl Expr {
         Self::junction(!any, [Self::Quantified { any, guard, body }].into_iter().chain(outside))
     }
 
+    pub(crate) fn exists(guards: Vec<Guard>, body: Self) -> Self {
+        guards.into_iter().rfold(body, |body, guard| Self::quantified(true, guard, body))
+    }
+
     /// A variable that `is_local` accepts and that one of the parts pins to an earlier one.
     pub(crate) fn definition(
         &self,
@@ -110,7 +186,20 @@ impl Expr {
                 guard.substitute(from, to);
                 Self::quantified(any, guard, body.substitute(from, to))
             }
+            Self::Linear(linear) => linear.map(|k, term| (k, term.substitute(from, to))),
+            Self::Path { path, holds } => Self::Path { path: path.renamed(rename), holds },
         }
+    }
+
+    /// Makes the guards above it bind other variables.
+    pub(crate) fn rebound(mut self, guards: &mut [Guard], mut new: impl FnMut(Var) -> Var) -> Self {
+        for old in guards.iter().flat_map(|guard| guard.binds.clone()).collect::<Vec<_>>() {
+            let new = new(old);
+            let vars = guards.iter_mut().flat_map(|it| it.args.iter_mut().chain(&mut it.binds));
+            vars.filter(|var| **var == old).for_each(|var| *var = new);
+            self = self.substitute(old, new);
+        }
+        self
     }
 
     pub(crate) fn negated(self) -> Self {
@@ -123,6 +212,10 @@ impl Expr {
             Self::Quantified { any, guard, body } => {
                 Self::Quantified { any: !any, guard, body: Box::new(body.negated()) }
             }
+            Self::Linear(linear) => {
+                Self::Linear(Box::new(Linear { relation: linear.relation.negated(), ..*linear }))
+            }
+            Self::Path { path, holds } => Self::Path { path, holds: !holds },
         }
     }
 
@@ -151,10 +244,25 @@ impl Expr {
             Self::Quantified { guard, body, .. } => {
                 guard.args.iter().any(|arg| vars.contains(arg)) || body.mentions(vars)
             }
+            Self::Linear(linear) => linear.terms().any(|(_, term)| term.mentions(vars)),
+            Self::Path { path, .. } => path.variables().any(|var| vars.contains(&var)),
         }
     }
 
-    /// Its free variables, sorted.
+    /// Whether it speaks of edges of this type.
+    #[cfg(feature = "verify")]
+    pub(crate) fn reads(&self, ty: EdgeType) -> bool {
+        match self {
+            Self::Const(_) | Self::Compare { .. } => false,
+            Self::Junction { parts, .. } => parts.iter().any(|part| part.reads(ty)),
+            Self::Quantified { guard, body, .. } => guard.ty == ty || body.reads(ty),
+            Self::Linear(linear) => (linear.aggregates())
+                .any(|it| it.guards.iter().any(|guard| guard.ty == ty) || it.condition.reads(ty)),
+            Self::Path { path, .. } => path.ty == ty,
+        }
+    }
+
+    /// Its free variables and constants, sorted.
     pub(crate) fn free(&self) -> Vec<Var> {
         let mut free = match self {
             Self::Const(_) => Vec::new(),
@@ -167,6 +275,8 @@ impl Expr {
                 .copied()
                 .filter(|var| !guard.binds.contains(var))
                 .collect(),
+            Self::Linear(linear) => linear.terms().flat_map(|(_, term)| term.free()).collect(),
+            Self::Path { path, .. } => path.variables().collect(),
         };
         free.sort_unstable();
         free.dedup();
@@ -175,7 +285,8 @@ impl Expr {
 
     pub(crate) fn size(&self) -> usize {
         match self {
-            Self::Const(_) | Self::Compare { .. } => 1,
+            Self::Const(_) | Self::Compare { .. } | Self::Path { .. } => 1,
+            Self::Linear(linear) => linear.terms().map(|(_, term)| term.size()).sum(),
             Self::Junction { parts, .. } => parts.iter().map(Self::size).sum(),
             Self::Quantified { body, .. } => 1 + body.size(),
         }

@@ -34,38 +34,54 @@ impl Graph {
         let node = self.node_named(text).ok_or_else(|| GraphError::NoNode { name: text.into() })?;
         Ok(Argument::Node(node))
     }
+
+    /// Checks `arguments` against the `parameters` of the production or rule called `taker`: each
+    /// needs a number or a live node, of its type.
+    pub fn check_arguments<'p>(
+        &self,
+        taker: &str,
+        parameters: impl ExactSizeIterator<Item = (&'p str, NodeType)>,
+        arguments: &[Argument],
+    ) -> Result<(), GraphError> {
+        if parameters.len() != arguments.len() {
+            let (expected, found) = (parameters.len(), arguments.len());
+            return Err(GraphError::ArgumentCount { taker: taker.into(), expected, found });
+        }
+        for ((parameter, expected), &argument) in parameters.zip(arguments) {
+            let found = match argument {
+                Argument::Node(node) => self.node_type(node).ok_or(GraphError::StaleNode(node))?,
+                Argument::Number(_) => self.types.number_type().ok_or(GraphError::NoNumbers)?,
+            };
+            if found != expected {
+                return Err(GraphError::ArgumentType {
+                    name: match argument {
+                        Argument::Node(node) => self.node_name(node).to_string(),
+                        Argument::Number(value) => value.to_string(),
+                    },
+                    parameter: parameter.into(),
+                    expected: self.types.node_type_name(expected).into(),
+                    found: self.types.node_type_name(found).into(),
+                });
+            }
+        }
+        Ok(())
+    }
 }
 
 impl Edit<'_> {
-    /// The nodes that `arguments` stand for, after checking them against the `parameters` of the
-    /// production or rule called `taker`. A number that is not live lasts until the edit ends.
+    /// The nodes that `arguments` stand for, after [checking](Graph::check_arguments) them. A number
+    /// that is not live lasts until the edit ends.
     pub fn pass<'p>(
         &mut self,
         taker: &str,
         parameters: impl ExactSizeIterator<Item = (&'p str, NodeType)>,
         arguments: &[Argument],
     ) -> Result<Vec<NodeId>, GraphError> {
-        if parameters.len() != arguments.len() {
-            let (expected, found) = (parameters.len(), arguments.len());
-            return Err(GraphError::ArgumentCount { taker: taker.into(), expected, found });
-        }
-        let checked = |((parameter, expected), &argument): ((&str, NodeType), &Argument)| {
-            let node = match argument {
-                Argument::Node(node) => node,
-                Argument::Number(value) => self.number(value)?,
-            };
-            let graph = self.graph();
-            match graph.node_type(node) {
-                Some(found) if found == expected => Ok(node),
-                Some(found) => Err(GraphError::ArgumentType {
-                    name: graph.node_name(node).to_string(),
-                    parameter: parameter.into(),
-                    expected: graph.types.node_type_name(expected).into(),
-                    found: graph.types.node_type_name(found).into(),
-                }),
-                None => Err(GraphError::StaleNode(node)),
-            }
+        self.graph().check_arguments(taker, parameters, arguments)?;
+        let node = |&argument: &Argument| match argument {
+            Argument::Node(node) => Ok(node),
+            Argument::Number(value) => self.number(value),
         };
-        parameters.zip(arguments).map(checked).collect()
+        arguments.iter().map(node).collect()
     }
 }

@@ -86,7 +86,7 @@ impl Engine {
     /// [`Graph::last_change`] then says what it did. A refused step changes nothing.
     pub fn perform(&mut self, step: &Step) -> Result<VertexId, StepError> {
         let vertex = step.perform(&self.style, &mut self.system)?;
-        if let Step::Rewrite { .. } = step {
+        if let Step::Rewrite { .. } = step.bare() {
             self.memory.last_rewritten = Some(vertex);
         }
         Ok(vertex)
@@ -98,7 +98,7 @@ impl Engine {
         self.system.transaction(|system| {
             steps.iter().try_for_each(|step| {
                 let vertex = step.perform(style, system)?;
-                if let Step::Rewrite { .. } = step {
+                if let Step::Rewrite { .. } = step.bare() {
                     last_rewritten = Some(vertex);
                 }
                 Ok::<_, StepError>(())

@@ -2,8 +2,16 @@
 
 use thiserror::Error;
 
+use crate::graph::{GraphError, TypeError};
+use crate::logic::Clause;
 use crate::track::{TrackError, VertexId};
-use crate::{MAX_RULE_SIZE, MAX_TERM_NESTING};
+
+/// How deeply a pattern or term may nest.
+pub const MAX_TERM_NESTING: usize = 200;
+
+/// How many terms a side of a rule may have, how many parameters the rule, and how many clauses a
+/// map. The unfolding of a rule that calls maps has no limit.
+pub const MAX_RULE_SIZE: usize = 4096;
 
 /// Why a pattern, term or rule is not well formed, and where.
 #[derive(Clone, Debug, Error, PartialEq, Eq)]
@@ -13,7 +21,7 @@ pub struct RuleError {
     cause: SortError,
 }
 
-/// A place in a rule. Patterns and terms are counted in pre-order, from 0.
+/// A place in a rule, or in a clause of a map. Patterns and terms are counted in pre-order, from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Site {
@@ -27,6 +35,8 @@ pub enum Site {
     Right(usize),
     /// Which argument of a step, and a term within it.
     Argument(usize, usize),
+    /// The declaration of a node parameter.
+    NodeParameter(usize),
 }
 
 /// What is wrong with a pattern, term or rule.
@@ -58,6 +68,26 @@ pub enum SortError {
     NestingLimit,
     #[error("the rule is too large: the limit on the size of a side is {MAX_RULE_SIZE}")]
     SizeLimit,
+    #[error("the map is too large: the limit on its clauses is {MAX_RULE_SIZE}")]
+    ClauseLimit,
+    #[error("`{taker}` takes {expected} node{}, not {found}", plural(*.expected))]
+    NodeCount { taker: String, expected: usize, found: usize },
+    #[error("the node `{name}` is bound twice; give it two names and compare them in `requires`")]
+    NodeBoundTwice { name: String },
+    #[error("`{name}` is a numeral, but only a name can stand here; compare it in `requires`")]
+    BindsNumeral { name: String },
+    #[error("`{name}` is neither a node of the left side nor a node parameter")]
+    UnboundNode { name: String },
+    #[error("the node `{name}` has type `{found}`, but its place needs `{expected}`")]
+    NodeType { name: String, expected: String, found: String },
+    #[error(transparent)]
+    Numeral(TypeError),
+    #[error("`{map}` can only be called on a variable of the left side")]
+    CallOnTerm { map: String },
+    #[error("`{map}` is called on `{name}`, which must then stand nowhere else on either side")]
+    CalledElsewhere { map: String, name: String },
+    #[error("`{name}` is the clause's whole pattern, so a call on it might never end")]
+    CallOnWholePattern { name: String },
 }
 
 /// Why a rule was not applied. The system is as it was.
@@ -73,6 +103,10 @@ pub enum RewriteError {
     TooManyArguments { rule: String, expected: usize, found: usize },
     #[error(transparent)]
     Argument(#[from] RuleError),
+    #[error("`{rule}` is refused at `{name}`: its `{clause}` is false")]
+    Guard { clause: Clause, rule: String, vertex: VertexId, name: String },
+    #[error("the step was interrupted while its guard was being read")]
+    Interrupted,
 }
 
 /// The first thing that keeps a pattern from matching.
@@ -90,6 +124,14 @@ pub enum Mismatch {
     Type { name: String, expected: String, found: String },
     #[error("`{variable}` is repeated, but the graphs at `{first}` and `{second}` differ")]
     Different { variable: String, first: String, second: String },
+    #[error("no clause of `{map}` fits `{name}`")]
+    NoClause { map: String, vertex: VertexId, name: String },
+}
+
+impl From<GraphError> for RewriteError {
+    fn from(error: GraphError) -> Self {
+        Self::Track(error.into())
+    }
 }
 
 impl RuleError {

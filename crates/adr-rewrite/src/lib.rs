@@ -1,14 +1,11 @@
 #![doc = include_str!("../README.md")]
 
-mod automaton;
-mod classes;
 mod error;
 mod gamma;
-mod match_set;
-mod matcher;
+mod map;
+mod matching;
 mod rule;
-mod rule_set;
-mod same_design;
+mod side;
 mod signature;
 mod sorts;
 mod term;
@@ -16,11 +13,15 @@ mod term;
 pub use adr_track as track;
 pub use adr_track::{graph, logic};
 
-pub use error::{Mismatch, RewriteError, RuleError, Site, SortError};
-pub use match_set::MatchSet;
-pub use matcher::{Bindings, Matcher};
+pub use error::{
+    MAX_RULE_SIZE, MAX_TERM_NESTING, Mismatch, RewriteError, RuleError, Site, SortError,
+};
+pub use map::set::{Map, MapSet};
+pub use matching::match_set::MatchSet;
+pub use matching::matcher::{Bindings, Matcher};
+pub use rule::apply::Given;
+pub use rule::builder::RuleBuilder;
+pub use rule::set::{RuleId, RuleSet};
 pub use rule::{Rule, RuleKind};
-pub use rule_set::{RuleId, RuleSet};
 pub use signature::{Operation, signature};
-pub use sorts::{MAX_RULE_SIZE, MAX_TERM_NESTING};
-pub use term::{Pattern, Term};
+pub use term::{MapId, Pattern, Term};

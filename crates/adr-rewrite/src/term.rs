@@ -1,5 +1,9 @@
 //! Patterns and terms over the productions, as people write them.
 
+use std::hash::{BuildHasher, Hash};
+
+use rustc_hash::FxBuildHasher;
+
 use crate::graph::EdgeType;
 use crate::logic::ProductionId;
 
@@ -11,6 +15,10 @@ pub enum Pattern {
     Production(ProductionId, Vec<Pattern>),
     /// `x` matches any subtree, and `x is T` one whose root has type T.
     Variable(String, Option<EdgeType>),
+    /// `p[a, _](…)` matches like `p(…)`, and names the vertex's node arguments.
+    Taking(ProductionId, Vec<Option<String>>, Vec<Pattern>),
+    /// `x is T(a, _)` matches like `x is T`, and names the nodes of the subtree's root.
+    On(String, EdgeType, Vec<Option<String>>),
 }
 
 /// The right side of a rule, or an argument for one of its parameters.
@@ -23,6 +31,31 @@ pub enum Term {
     Variable(String),
     /// `new T` is a fresh leaf, with the mark of the slot that it fills.
     New(EdgeType),
+    /// `p[a, 5](…)` gives a production its node arguments: names, or for `int` also numerals.
+    Passing(ProductionId, Vec<String>, Vec<Term>),
+    /// `m[a](x)` calls a map, with its node arguments, on a variable of the left side.
+    Call(MapId, Vec<String>, Box<Term>),
+}
+
+/// A map of a [`MapSet`](crate::MapSet).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct MapId {
+    pub(crate) index: u32,
+    /// Tells it from the map at the same position of another style.
+    pub(crate) tag: u32,
+}
+
+impl MapId {
+    /// Its position among the maps.
+    #[inline]
+    pub fn index(self) -> usize {
+        self.index as usize
+    }
+}
+
+/// A digest of a declaration, for an identity to carry. Equal styles have equal identities.
+pub(crate) fn tag_of(declaration: impl Hash) -> u32 {
+    FxBuildHasher.hash_one(declaration) as u32
 }
 
 impl Pattern {
@@ -41,11 +74,52 @@ impl Pattern {
         Self::Variable(name.into(), Some(ty))
     }
 
+    /// `p[a, _](…)`, where `_` names nothing.
+    pub fn taking(
+        p: ProductionId,
+        nodes: &[&str],
+        children: impl IntoIterator<Item = Self>,
+    ) -> Self {
+        Self::Taking(p, node_names(nodes), children.into_iter().collect())
+    }
+
+    /// `x is T(a, _)`, where `_` names nothing.
+    pub fn on(name: &str, ty: EdgeType, nodes: &[&str]) -> Self {
+        Self::On(name.into(), ty, node_names(nodes))
+    }
+
+    /// The production at its top, unless it is a variable.
+    #[inline]
+    pub fn as_production(&self) -> Option<ProductionId> {
+        match self {
+            Self::Production(production, _) | Self::Taking(production, ..) => Some(*production),
+            Self::Variable(..) | Self::On(..) => None,
+        }
+    }
+
+    /// Its name and the type after its `is`, if it is a variable.
+    pub fn as_variable(&self) -> Option<(&str, Option<EdgeType>)> {
+        match self {
+            Self::Variable(name, ty) => Some((name, *ty)),
+            Self::On(name, ty, _) => Some((name, Some(*ty))),
+            Self::Production(..) | Self::Taking(..) => None,
+        }
+    }
+
+    /// The names that it gives to the arguments of its top production, or to its variable's nodes.
+    pub fn nodes(&self) -> &[Option<String>] {
+        match self {
+            Self::Taking(_, nodes, _) | Self::On(_, _, nodes) => nodes,
+            Self::Production(..) | Self::Variable(..) => &[],
+        }
+    }
+
     /// The patterns directly below it.
+    #[inline]
     pub fn children(&self) -> &[Self] {
         match self {
-            Self::Production(_, children) => children,
-            Self::Variable(..) => &[],
+            Self::Production(_, children) | Self::Taking(_, _, children) => children,
+            Self::Variable(..) | Self::On(..) => &[],
         }
     }
 
@@ -66,10 +140,41 @@ impl Term {
         Self::Variable(name.into())
     }
 
-    /// The terms directly below it.
+    /// `p[a, 5](…)`
+    pub fn passing(
+        p: ProductionId,
+        nodes: &[&str],
+        children: impl IntoIterator<Item = Self>,
+    ) -> Self {
+        Self::Passing(p, owned(nodes), children.into_iter().collect())
+    }
+
+    /// `m[a](x)`
+    pub fn call(map: MapId, nodes: &[&str], variable: &str) -> Self {
+        Self::Call(map, owned(nodes), Box::new(Self::variable(variable)))
+    }
+
+    /// The production at its top, if there is one.
+    pub fn as_production(&self) -> Option<ProductionId> {
+        match self {
+            Self::Production(production, _) | Self::Passing(production, ..) => Some(*production),
+            Self::Variable(_) | Self::New(_) | Self::Call(..) => None,
+        }
+    }
+
+    /// The node arguments of the production or call at its top.
+    pub fn nodes(&self) -> &[String] {
+        match self {
+            Self::Passing(_, nodes, _) | Self::Call(_, nodes, _) => nodes,
+            Self::Production(..) | Self::Variable(_) | Self::New(_) => &[],
+        }
+    }
+
+    /// The terms directly below it. That of a call is its variable.
     pub fn children(&self) -> &[Self] {
         match self {
-            Self::Production(_, children) => children,
+            Self::Production(_, children) | Self::Passing(_, _, children) => children,
+            Self::Call(_, _, argument) => std::slice::from_ref(argument),
             Self::Variable(_) | Self::New(_) => &[],
         }
     }
@@ -85,7 +190,15 @@ impl Term {
     }
 }
 
-fn pre_order<T>(top: &T, children: fn(&T) -> &[T]) -> impl Iterator<Item = &T> {
+fn node_names(nodes: &[&str]) -> Vec<Option<String>> {
+    nodes.iter().map(|&node| (node != "_").then(|| node.into())).collect()
+}
+
+fn owned(nodes: &[&str]) -> Vec<String> {
+    nodes.iter().map(|&node| node.into()).collect()
+}
+
+pub(crate) fn pre_order<T>(top: &T, children: fn(&T) -> &[T]) -> impl Iterator<Item = &T> {
     let mut pending = vec![top];
     std::iter::from_fn(move || {
         let next = pending.pop()?;

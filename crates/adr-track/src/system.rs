@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use crate::forest::Forest;
 use crate::graph::{EdgeType, Graph, NodeId, Status};
-use crate::logic::{Contracts, Grammar, ProductionId};
+use crate::logic::{Contracts, Grammar, Interrupt, ProductionId};
 use crate::splice::Scratch;
 use crate::{Children, RootId, TrackError, Vertex, VertexId};
 
@@ -47,6 +47,16 @@ impl System {
     #[inline]
     pub fn graph(&self) -> &Graph {
         &self.graph
+    }
+
+    /// From now on, a step whose contract or guard is still being read when this is due is refused.
+    pub fn set_interrupt(&mut self, interrupt: Interrupt) {
+        self.contracts.set_interrupt(interrupt);
+    }
+
+    /// The interrupt that is set.
+    pub fn interrupt(&self) -> &Interrupt {
+        self.contracts.interrupt()
     }
 
     /// How many vertices the forest has.

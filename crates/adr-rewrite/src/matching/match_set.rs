@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use crate::automaton::{Automaton, State};
-use crate::classes::{Class, Classes};
 use crate::graph::Cursor;
+use crate::matching::automaton::{Automaton, State};
+use crate::matching::classes::{Class, Classes};
+use crate::side::LeftSide;
 use crate::track::{System, Vertex, VertexId};
-use crate::{RuleId, RuleSet};
+use crate::{MapId, RuleId, RuleSet};
 
 /// Past this many transitions, and more than the system has vertices, the automaton starts afresh.
 const AUTOMATON_BUDGET: usize = 1 << 20;
@@ -23,11 +24,22 @@ pub struct MatchSet {
     automaton: Automaton,
     /// For each state met so far, its rules by shape alone and whether all of them are linear.
     verdicts: Vec<Option<(Class, bool)>>,
+    /// For each state met so far, what the maps add to it. Empty if there are none.
+    calls: Vec<Option<Calls>>,
     classes: Classes,
     /// By the index of the vertex.
     notes: Vec<Note>,
     pending: Vec<VertexId>,
     cursor: Cursor,
+}
+
+/// Which calls succeed at the vertices in one state.
+#[derive(Clone, Debug)]
+struct Calls {
+    /// The state with the calls that are sure to succeed.
+    certain: State,
+    /// The clauses that would make another succeed, if their repeated variables agreed.
+    doubtful: Box<[(MapId, usize)]>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -46,6 +58,7 @@ impl MatchSet {
             rules: rules.clone(),
             automaton: Automaton::new(rules),
             verdicts: Vec::new(),
+            calls: Vec::new(),
             classes: Classes::new(),
             notes: Vec::new(),
             pending: Vec::new(),
@@ -57,7 +70,8 @@ impl MatchSet {
 
     /// Catches up with `system`, undo included.
     ///
-    /// It revisits the vertices that changed, and their ancestors within a pattern's depth. A
+    /// It revisits the vertices that changed, and their ancestors within a pattern's depth, or
+    /// for as far up as a call of a map starts or ceases to succeed. A
     /// repeated variable is compared again only if something that it read has changed. A set that
     /// fell far behind (see [`System::touched_since`]) starts afresh, so it is never wrong.
     pub fn update(&mut self, system: &System) {
@@ -102,6 +116,7 @@ impl MatchSet {
             self.automaton = Automaton::new(&self.rules);
         }
         (self.verdicts, self.classes, self.notes) = (Vec::new(), Classes::new(), Vec::new());
+        self.calls.clear();
         if !Arc::ptr_eq(system.grammar(), self.rules.grammar()) {
             self.cursor = Cursor::default();
             return;
@@ -157,7 +172,11 @@ impl MatchSet {
     /// For a vertex whose children are classified. Says whether its state changed.
     #[inline]
     fn classify(&mut self, vertex: Vertex<'_>) -> bool {
-        let state = self.automaton.classify(vertex, |child| self.notes[child.id().index()].state);
+        let mut state =
+            self.automaton.classify(vertex, |child| self.notes[child.id().index()].state);
+        if !self.rules.maps().is_empty() {
+            state = self.with_calls(vertex, state);
+        }
         let known = self.verdicts.get(state.index()).copied().flatten();
         let class = match known.unwrap_or_else(|| self.learn_verdict(state)) {
             (class, true) => class,
@@ -179,26 +198,56 @@ impl MatchSet {
         verdict
     }
 
-    /// Drops the rules whose repeated variables disagree.
-    fn compare(&mut self, vertex: Vertex<'_>, by_shape: Class) -> Class {
-        let notes = &mut self.notes;
-        let mut rules = SmallVec::<[RuleId; 8]>::from_slice(self.classes.rules(by_shape));
-        rules.retain(|&mut id| {
-            let Some(matcher) = self.rules.get(id).map(|rule| rule.matcher()) else { return false };
-            if matcher.is_linear() {
-                return true;
-            }
-            // An unbroken trail of marks must lead from each compared vertex up to this one.
-            for subtree in matcher.subtrees(vertex) {
-                let above = vertex.system().get(subtree).into_iter().flat_map(Vertex::ancestors);
-                for between in above.take_while(|&ancestor| ancestor != vertex).chain([vertex]) {
-                    note(notes, between.id()).compared = true;
+    /// The state of a vertex, with the calls that succeed there.
+    fn with_calls(&mut self, vertex: Vertex<'_>, by_shape: State) -> State {
+        let Self { rules, automaton, calls, notes, .. } = self;
+        calls.resize(calls.len().max(by_shape.index() + 1), None);
+        let calls = calls[by_shape.index()].get_or_insert_with(|| {
+            let (mut certain, mut doubtful) = (by_shape, Vec::new());
+            for map in rules.maps().iter() {
+                let fitting: Vec<usize> = automaton.fitting(by_shape, map.id()).collect();
+                if fitting.iter().any(|&clause| map.compiled()[clause].left.is_linear()) {
+                    certain = automaton.with_success(certain, map.id());
+                } else {
+                    doubtful.extend(fitting.into_iter().map(|clause| (map.id(), clause)));
                 }
             }
-            matcher.repeats_agree(vertex, |read| note(notes, read.id()).compared = true)
+            Calls { certain, doubtful: doubtful.into() }
+        });
+        let mut state = calls.certain;
+        for clauses in calls.doubtful.chunk_by(|a, b| a.0 == b.0) {
+            let sides =
+                clauses.iter().map(|&(map, clause)| &rules.maps().clauses(map)[clause].left);
+            if sides.into_iter().any(|left| repeats_agree(left, vertex, notes)) {
+                state = automaton.with_success(state, clauses[0].0);
+            }
+        }
+        state
+    }
+
+    /// Drops the rules whose repeated variables disagree.
+    fn compare(&mut self, vertex: Vertex<'_>, by_shape: Class) -> Class {
+        let mut rules = SmallVec::<[RuleId; 8]>::from_slice(self.classes.rules(by_shape));
+        rules.retain(|&mut id| {
+            let left = self.rules.get(id).map(|rule| rule.matcher().side());
+            left.is_some_and(|left| {
+                left.is_linear() || repeats_agree(left, vertex, &mut self.notes)
+            })
         });
         self.classes.intern(&rules)
     }
+}
+
+/// Compares the subtrees of repeated variables, and marks what that reads.
+fn repeats_agree(left: &LeftSide, vertex: Vertex<'_>, notes: &mut Vec<Note>) -> bool {
+    // An unbroken trail of marks must lead from each compared vertex up to this one.
+    for subtree in left.subtrees(vertex) {
+        let above = vertex.system().get(subtree).into_iter().flat_map(Vertex::ancestors);
+        for between in above.take_while(|&ancestor| ancestor != vertex).chain([vertex]) {
+            note(notes, between.id()).compared = true;
+        }
+    }
+    left.repeats_agree(vertex, |read| note(notes, read.id()).compared = true)
 }
 
 #[inline]

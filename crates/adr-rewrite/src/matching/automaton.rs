@@ -4,14 +4,18 @@
 //! the vertex's production and reading its children's states one at a time, so it costs one lookup
 //! for each child however many rules there are. All the states could be exponentially many, so each
 //! is built when a vertex first needs it.
+//!
+//! A variable that a map is called on is one more sub-pattern, which matches wherever one of the
+//! map's clauses does. A clause's own calls lie below its root, so the children's states decide it.
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::graph::EdgeType;
 use crate::logic::ProductionId;
+use crate::side::{Call, LeftSide};
 use crate::track::Vertex;
-use crate::{Pattern, RuleId, RuleSet};
+use crate::{MapId, Pattern, RuleId, RuleSet};
 
 /// A sub-pattern, shared among the rules that have it. A plain variable is none.
 type ShapeId = u32;
@@ -20,6 +24,8 @@ type ShapeId = u32;
 enum Shape {
     Type(EdgeType),
     Production(ProductionId, Box<[Option<ShapeId>]>),
+    /// A called variable, with the shape of its `is`.
+    Call(MapId, Option<ShapeId>),
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -40,6 +46,10 @@ pub(crate) struct Automaton {
     transitions: FxHashMap<(State, State), State>,
     leaf_starts: Vec<State>,
     production_starts: Vec<State>,
+    /// The shape of each clause, by map.
+    clauses: Vec<Vec<Option<ShapeId>>>,
+    /// The state of a vertex, once a call of a map is known to succeed there.
+    successes: FxHashMap<(State, MapId), State>,
 }
 
 impl State {
@@ -60,12 +70,20 @@ impl Automaton {
             transitions: FxHashMap::default(),
             leaf_starts: Vec::new(),
             production_starts: Vec::new(),
+            clauses: Vec::new(),
+            successes: FxHashMap::default(),
         };
         automaton.intern(0, Vec::new());
         for (id, rule) in rules.iter() {
-            if let Some(shape) = automaton.shape_of(rule.left()) {
+            if let Some(shape) = automaton.shape_of(rule.matcher().side(), rule.matcher().calls()) {
                 automaton.shapes[shape as usize].push(id);
             }
+        }
+        for map in rules.maps().iter() {
+            let shapes =
+                map.compiled().iter().map(|it| automaton.shape_of(&it.left, &it.right.calls));
+            let shapes = shapes.collect();
+            automaton.clauses.push(shapes);
         }
         let grammar = rules.grammar();
         let mut of_type = vec![Vec::new(); grammar.types().edge_types().len()];
@@ -74,6 +92,7 @@ impl Automaton {
             match shape {
                 Shape::Type(ty) => of_type[ty.index()].push(id),
                 Shape::Production(production, _) => of_production[production.index()].push(id),
+                Shape::Call(..) => {}
             }
         }
         for ((_, asserted), mut shapes) in grammar.iter().zip(of_production) {
@@ -116,6 +135,33 @@ impl Automaton {
         rules
     }
 
+    /// The clauses of a map whose left side has the shape of a vertex in this state, and whose
+    /// own calls succeed there.
+    pub(crate) fn fitting(&self, state: State, map: MapId) -> impl Iterator<Item = usize> {
+        let clauses = self.clauses[map.index()].iter().enumerate();
+        clauses.filter(move |(_, shape)| self.has(state, **shape)).map(|(clause, _)| clause)
+    }
+
+    /// The state of a vertex at which a call of `map` turns out to succeed.
+    pub(crate) fn with_success(&mut self, state: State, map: MapId) -> State {
+        if let Some(&known) = self.successes.get(&(state, map)) {
+            return known;
+        }
+        let calls = (0..).zip(self.shapes.keys()).filter(|(_, shape)| {
+            matches!(shape, Shape::Call(called, ty) if *called == map && self.has(state, *ty))
+        });
+        let mut shapes: Vec<ShapeId> = calls.map(|(id, _)| id).collect();
+        shapes.extend(&self.states[state.index()].shapes);
+        shapes.sort_unstable();
+        let next = self.intern(0, shapes);
+        self.successes.insert((state, map), next);
+        next
+    }
+
+    fn has(&self, state: State, shape: Option<ShapeId>) -> bool {
+        shape.is_none_or(|shape| self.states[state.index()].shapes.binary_search(&shape).is_ok())
+    }
+
     pub(crate) fn size(&self) -> usize {
         self.transitions.len()
     }
@@ -123,10 +169,10 @@ impl Automaton {
     #[cold]
     fn learn(&mut self, (state, child): (State, State)) -> State {
         let Candidates { unread, shapes } = &self.states[state.index()];
-        let below = &self.states[child.index()].shapes;
         let survives = |&shape: &ShapeId| match self.shapes.get_index(shape as usize) {
-            Some((Shape::Production(_, children), _)) => children[children.len() - unread]
-                .is_none_or(|needed| below.binary_search(&needed).is_ok()),
+            Some((Shape::Production(_, children), _)) => {
+                self.has(child, children[children.len() - unread])
+            }
             _ => true,
         };
         let next = self.intern(unread - 1, shapes.iter().copied().filter(survives).collect());
@@ -139,16 +185,30 @@ impl Automaton {
         State(self.states.insert_full(Candidates { unread, shapes: shapes.into() }).0 as u32)
     }
 
-    fn shape_of(&mut self, pattern: &Pattern) -> Option<ShapeId> {
-        let shape = match pattern {
-            Pattern::Variable(_, ty) => Shape::Type((*ty)?),
-            Pattern::Production(production, children) => {
-                Shape::Production(*production, children.iter().map(|x| self.shape_of(x)).collect())
-            }
+    fn shape_of(&mut self, left: &LeftSide, calls: &[Call]) -> Option<ShapeId> {
+        let called = |name: &str| {
+            calls.iter().find(|call| left.occurrences()[call.subtree] == name).map(|call| call.map)
         };
+        self.part(left.pattern(), &called)
+    }
+
+    fn part(
+        &mut self,
+        pattern: &Pattern,
+        called: &impl Fn(&str) -> Option<MapId>,
+    ) -> Option<ShapeId> {
+        if let Some((name, ty)) = pattern.as_variable() {
+            let typed = ty.map(|ty| self.share(Shape::Type(ty)));
+            return called(name).map(|map| self.share(Shape::Call(map, typed))).or(typed);
+        }
+        let children = pattern.children().iter().map(|child| self.part(child, called)).collect();
+        Some(self.share(Shape::Production(pattern.as_production()?, children)))
+    }
+
+    fn share(&mut self, shape: Shape) -> ShapeId {
         let entry = self.shapes.entry(shape);
         let id = entry.index() as ShapeId;
         entry.or_default();
-        Some(id)
+        id
     }
 }

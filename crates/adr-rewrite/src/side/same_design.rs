@@ -20,13 +20,26 @@ pub(crate) fn same_design(a: Vertex<'_>, b: Vertex<'_>, mut read: impl FnMut(Ver
             _ => return false,
         }
     }
-    balance == 0 && (same_term(a, b) || a.design().is_isomorphic(&b.design()))
+    balance == 0 && (same_term(a, b) || are_isomorphic(a, b))
 }
 
-/// Copies are the usual case, and need no search.
+/// A numeral, or an argument from outside a subtree, corresponds only to itself.
+fn are_isomorphic(a: Vertex<'_>, b: Vertex<'_>) -> bool {
+    let ((ours, our_context), (theirs, their_context)) =
+        (a.design_in_context(), b.design_in_context());
+    our_context == their_context && ours.is_isomorphic(&theirs)
+}
+
+/// Copies are the usual case, and need no search unless they take arguments.
 fn same_term(a: Vertex<'_>, b: Vertex<'_>) -> bool {
-    let label = |vertex: Vertex<'_>| (vertex.production(), vertex.ty(), vertex.is_present());
-    a.subtree().map(label).eq(b.subtree().map(label))
+    let grammar = a.system().grammar();
+    let takes_nothing = |id| grammar.production(id).is_some_and(|it| it.parameters().len() == 0);
+    let agree = |(x, y): (Vertex<'_>, Vertex<'_>)| {
+        (x.production(), x.ty(), x.is_present()) == (y.production(), y.ty(), y.is_present())
+            && x.production().is_none_or(takes_nothing)
+    };
+    // Productions fix the number of children, so one walk cannot end before the other.
+    a.subtree().zip(b.subtree()).all(agree)
 }
 
 /// Far from linear, so that different multisets of types rarely have the same sum.

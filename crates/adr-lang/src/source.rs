@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 
 use crate::diagnostic::printable;
 use crate::lexer::{Kind, Lexer};
+use crate::provenance::{IMPORTED, Provenance};
 
 /// A stretch of a program's text. [`Sources::locate`] turns it into a file, line and column.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -101,6 +102,13 @@ impl Sources {
             end = token.span.range().end;
         }
         None
+    }
+
+    /// The line of a YAML file, or the like, that the [`comment`](Self::comment) after a span names.
+    pub fn provenance(&self, span: Span) -> Option<Provenance<'_>> {
+        let after = self.files.partition_point(|file| file.span.start <= span.start);
+        let file = self.files[..after].last()?;
+        Provenance::parse(self.comment(span)?, self.text(file.span).starts_with(IMPORTED))
     }
 
     pub(crate) fn add(&mut self, name: &str, first_line: usize, text: &str) -> Span {

@@ -8,7 +8,7 @@ use serde::Serialize;
 use crate::input::Files;
 use crate::output::Output;
 use crate::report::json::{self, List, Text};
-use crate::report::{order, violations};
+use crate::report::{order, sarif, violations};
 use crate::status::{Failure, Status};
 
 #[derive(Debug, clap::Args)]
@@ -16,19 +16,33 @@ pub(crate) struct Args {
     #[command(flatten)]
     files: Files,
 
+    /// What to print
+    #[arg(long, default_value = "text")]
+    format: Format,
+
     /// Print JSON
-    #[arg(long)]
+    #[arg(long, conflicts_with = "format")]
     json: bool,
+}
+
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+enum Format {
+    Text,
+    Json,
+    /// SARIF 2.1.0, for code scanning
+    Sarif,
 }
 
 pub(crate) fn run(args: &Args, out: &mut Output) -> Result<Status, Failure> {
     let mut player = args.files.play()?;
     let found = order::violations(player.engine_mut())?;
-    if args.json {
-        let violations = List(|| found.iter().map(|violation| located(&player, violation)));
-        out.json(&Verdict { valid: found.is_empty(), violations });
-    } else {
-        violations::write_verdict(out, &player, &found);
+    match if args.json { Format::Json } else { args.format } {
+        Format::Text => violations::write_verdict(out, &player, &found),
+        Format::Json => {
+            let violations = List(|| found.iter().map(|violation| located(&player, violation)));
+            out.json(&Verdict { valid: found.is_empty(), violations });
+        }
+        Format::Sarif => sarif::write(out, &player, &found),
     }
     Ok(if found.is_empty() { Status::Success } else { Status::Negative })
 }
@@ -43,7 +57,17 @@ struct Verdict<V> {
 struct Located<'a> {
     #[serde(flatten)]
     violation: json::Violation,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    source: Option<Source<'a>>,
     origins: Vec<Origin<'a>>,
+}
+
+/// The line of an imported file.
+#[derive(Serialize)]
+struct Source<'a> {
+    file: &'a str,
+    line: usize,
+    hint: Option<&'a str>,
 }
 
 #[derive(Serialize)]
@@ -56,7 +80,10 @@ struct Origin<'a> {
 }
 
 fn located<'a>(player: &'a Player, violation: &Violation) -> Located<'a> {
+    let hint = violations::hint(player, violation);
+    let source = violations::provenance(player, violation);
     Located {
+        source: source.map(|it| Source { file: it.file, line: it.line, hint }),
         violation: json::Violation(player.engine().finding(violation)),
         origins: violation.edges().iter().filter_map(|&edge| origin(player, edge)).collect(),
     }

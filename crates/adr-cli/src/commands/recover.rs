@@ -11,7 +11,7 @@ use serde::Serialize;
 use crate::input::{Files, look_up};
 use crate::output::Output;
 use crate::planning;
-use crate::report::{method, plans};
+use crate::report::{method, plans, violations};
 use crate::status::{Failure, Status};
 
 #[derive(Debug, clap::Args)]
@@ -45,7 +45,11 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args, out: &mut Output) -> Result<Status, Failure> {
-    let mut engine = args.files.play()?.into_engine();
+    let mut player = args.files.play()?;
+    if !args.json {
+        violations::imported(&mut player).iter().for_each(|line| plans::comment(out, line));
+    }
+    let mut engine = player.into_engine();
     let options = args.options(&engine)?;
     let recovery = planning::search(&mut engine, options)?;
     let explanation = args.explain.then(|| method::explain(&mut engine, &recovery)).transpose()?;

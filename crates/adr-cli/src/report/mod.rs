@@ -6,6 +6,7 @@ pub(crate) mod json;
 pub(crate) mod method;
 pub(crate) mod order;
 pub(crate) mod plans;
+pub(crate) mod sarif;
 pub(crate) mod text;
 pub(crate) mod tree;
 pub(crate) mod violations;

@@ -1,6 +1,8 @@
 //! Violations as text: the edges, what is wrong with them, and the line that made each.
 
-use adr_lang::{Player, Sources, Span, printable, quote};
+use adr_lang::limits::MAX_REPORTED;
+use adr_lang::{Player, Provenance, Sources, Span, printable, quote};
+use adr_recover::graph::EdgeId;
 use adr_recover::logic::{Invariant, Violation};
 use adr_recover::{Engine, Finding};
 
@@ -47,6 +49,34 @@ pub(crate) fn sentence(engine: &Engine, violation: &Violation) -> String {
     format!("{}, as {}", title(engine, violation), explanation(engine, violation))
 }
 
+/// The line of an imported file that made the first of its edges to come from one.
+pub(crate) fn provenance<'p>(player: &'p Player, violation: &Violation) -> Option<Provenance<'p>> {
+    violation.edges().iter().find_map(|&edge| edge_provenance(player, edge))
+}
+
+pub(crate) fn edge_provenance(player: &Player, edge: EdgeId) -> Option<Provenance<'_>> {
+    player.sources().provenance(player.origin(edge)?)
+}
+
+/// What the importer found that nearly matches.
+pub(crate) fn hint<'p>(player: &'p Player, violation: &Violation) -> Option<&'p str> {
+    violation.edges().iter().find_map(|&edge| edge_provenance(player, edge)?.hint)
+}
+
+/// `app.yaml:9: served(c): hint` for the first few violations that come from an imported file.
+pub(crate) fn imported(player: &mut Player) -> Vec<String> {
+    let found = player.engine_mut().violations();
+    let mut located: Vec<_> =
+        found.iter().filter_map(|it| Some((provenance(player, it)?, it))).collect();
+    located.sort_by_key(|(source, _)| (source.file, source.line));
+    let lines = located.iter().take(MAX_REPORTED).map(|(source, violation)| {
+        let hint = hint(player, violation).map(|it| format!(": {}", printable(it)));
+        format!("{source}: {}{}", title(player.engine(), violation), hint.unwrap_or_default())
+    });
+    let rest = located.len().saturating_sub(MAX_REPORTED);
+    lines.chain((rest > 0).then(|| format!("and {}", count(rest, "more violation")))).collect()
+}
+
 fn titled(invariant: &str, edges: &[String]) -> String {
     let name = quote(invariant);
     if edges.is_empty() { name.into() } else { format!("{name}({})", text::names(edges)) }
@@ -55,10 +85,19 @@ fn titled(invariant: &str, edges: &[String]) -> String {
 fn write_violation(out: &mut Output, player: &Player, violation: &Violation) {
     let Palette { strong, faint, bad, .. } = out.palette();
     let (engine, edges) = (player.engine(), violation.edges());
-    writeln!(out, "{bad}violation{bad:#} {strong}{}{strong:#}", title(engine, violation));
+    let lead = provenance(player, violation).map(|it| format!("{it}: ")).unwrap_or_default();
+    writeln!(out, "{lead}{bad}violation{bad:#} {strong}{}{strong:#}", title(engine, violation));
     writeln!(out, "  {}", explanation(engine, violation));
-    for (index, &edge) in edges.iter().enumerate() {
-        if let Some(span) = player.origin(edge).filter(|_| !edges[..index].contains(&edge)) {
+    if let Some(hint) = hint(player, violation) {
+        writeln!(out, "  {strong}help{strong:#}: {}", printable(hint));
+    }
+    for (index, &edge) in edges.iter().enumerate().filter(|&(at, it)| !edges[..at].contains(it)) {
+        if let Some(source) = edge_provenance(player, edge) {
+            if index > 0 {
+                let name = text::name(engine.graph().edge_name(edge));
+                writeln!(out, "  {faint}-->{faint:#} {source} made {name}");
+            }
+        } else if let Some(span) = player.origin(edge) {
             let (name, place) = (engine.graph().edge_name(edge), player.sources().locate(span));
             writeln!(out, "  {faint}-->{faint:#} {place} made {}", text::name(name));
             writeln!(out, "   {faint}|{faint:#}  {}", source_line(player.sources(), span));
@@ -67,7 +106,7 @@ fn write_violation(out: &mut Output, player: &Player, violation: &Violation) {
     writeln!(out);
 }
 
-fn explanation(engine: &Engine, violation: &Violation) -> String {
+pub(crate) fn explanation(engine: &Engine, violation: &Violation) -> String {
     let spell = |name: &str| quote(name).into_owned();
     let explained =
         invariant(engine, violation).explain_with(engine.graph(), violation.edges(), &spell);
@@ -78,7 +117,7 @@ fn invariant<'e>(engine: &'e Engine, violation: &Violation) -> &'e Invariant {
     &engine.style().invariants()[violation.invariant()]
 }
 
-/// The text of a span with the comment that ends its line, where an importer names its own source.
+/// The text of a span with the comment that ends its line.
 fn source_line(sources: &Sources, span: Span) -> String {
     let code = opening(sources.text(span), MAX_SOURCE_CHARS);
     match sources.comment(span) {

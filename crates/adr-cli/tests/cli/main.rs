@@ -14,6 +14,7 @@ mod parse;
 mod pictures;
 mod recover;
 mod reports;
+mod sarif;
 mod starter;
 mod support;
 mod verify;

@@ -15,14 +15,14 @@ const SERVED: &str = "
 fn a_violation_names_the_line_that_made_each_edge_with_its_comment() {
     let scratch = Scratch::new();
     let (style, node) = (scratch.write("style.adr", SERVED), "n".repeat(300));
-    let system = format!("system {{\n  c: Client({node}) // deploy/app.yaml:12\n}}\n");
+    let system = format!("system {{\n  c: Client({node}) // the first client\n}}\n");
     adr_with_input(&["check", &style, "-"], &system)
         .exits(1)
         .prints("violation served(c)\n")
         .prints("--> <stdin>:2:3 made c\n   |  c: Client(nnn")
-        .prints("nnn …  // deploy/app.yaml:12\n");
+        .prints("nnn …  // the first client\n");
     let answer = adr_with_input(&["check", "--json", &style, "-"], &system).json();
-    let origin = json!({"edge": "c", "file": "<stdin>", "line": 2, "column": 3, "comment": "deploy/app.yaml:12"});
+    let origin = json!({"edge": "c", "file": "<stdin>", "line": 2, "column": 3, "comment": "the first client"});
     assert_eq!(answer["violations"][0]["origins"], json!([origin]));
 }
 

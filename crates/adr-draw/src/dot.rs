@@ -3,7 +3,7 @@
 use adr_recover::graph::Mark;
 
 use crate::drawing::{Caption, Drawing, Panel};
-use crate::figure::{Figure, Form, Glyph, LinkKind, Shape};
+use crate::figure::{Badge, FAILED, Figure, Form, Glyph, LinkKind, Shape};
 use crate::svg::theme::Scheme;
 use crate::text::{self, put};
 
@@ -69,9 +69,15 @@ impl Writer {
         let (out, number) = (&mut self.out, self.serial);
         let id = |shape: usize| format!("f{number}_{shape}");
         let mut contents = vec![Vec::new(); figure.shapes.len()];
+        let mut ends = vec![Vec::new(); figure.shapes.len()];
+        figure.links.iter().for_each(|link| ends[link.from].push(link.to));
+        // Graphviz labels an arrow between two boxes itself.
+        let is_line =
+            |shape: usize| figure.shapes[shape].form == Form::Arrow && ends[shape].len() == 2;
         // `None` closes a frame.
         let mut stack = Vec::new();
-        for (position, shape) in figure.shapes.iter().enumerate().rev() {
+        for (position, shape) in figure.shapes.iter().enumerate().rev().filter(|it| !is_line(it.0))
+        {
             shape.frame.map_or(&mut stack, |frame| &mut contents[frame]).push(Some(position));
         }
         while let Some(next) = stack.pop() {
@@ -96,6 +102,17 @@ impl Writer {
         let mut children = vec![0; figure.shapes.len()];
         for link in &figure.links {
             let look = match link.kind {
+                LinkKind::Shaft(0) if is_line(link.from) => {
+                    let arrow = &figure.shapes[link.from];
+                    let colour = coloured("color", if arrow.is_violating { "bad" } else { "line" });
+                    let (from, to, label) =
+                        (id(link.to), id(ends[link.from][1]), label(arrow, "\n"));
+                    put!(out, "  {from} -> {to} [dir=forward, label={label}, {colour}];\n");
+                    continue;
+                }
+                LinkKind::Shaft(_) if is_line(link.from) => continue,
+                LinkKind::Shaft(0) => String::new(),
+                LinkKind::Shaft(_) => " [dir=forward]".into(),
                 LinkKind::Tentacle(0) => " [dir=back]".into(),
                 LinkKind::Tentacle(position) => format!(" [label={}]", position + 1),
                 LinkKind::Hidden(_) | LinkKind::Interface(_) | LinkKind::Descent => {
@@ -125,7 +142,12 @@ fn attributes(shape: &Shape) -> String {
         Form::Missing => "style=dashed".into(),
         Form::Summary => format!("shape=box3d, {}", filled("filled", "shade")),
         Form::Variable => "shape=ellipse".into(),
+        Form::Component => "style=rounded".into(),
+        Form::Arrow => "style=rounded, fontsize=9, height=0.2".into(),
     };
+    if shape.is_failed {
+        put!(&mut look, ", {}, {}", coloured("color", "bad"), filled("dashed,filled", "bad-tint"));
+    }
     if shape.is_violating {
         put!(
             &mut look,
@@ -169,7 +191,13 @@ fn coloured(attribute: &str, colour: &str) -> String {
 fn label(shape: &Shape, separator: &str) -> String {
     let warning = if shape.is_violating { "⚠ " } else { "" };
     let detail = shape.detail.as_ref().map(|it| format!("{separator}{it}")).unwrap_or_default();
-    quoted(&format!("{warning}{}{detail}", shape.label()))
+    let failure =
+        if shape.is_failed && !shape.is_violating { format!("{FAILED} ") } else { String::new() };
+    let name =
+        (shape.form != Form::Arrow).then(|| format!("{warning}{failure}{}{detail}", shape.label()));
+    quoted(
+        &Vec::from_iter(name.into_iter().chain(shape.badges.iter().map(Badge::label))).join("\n"),
+    )
 }
 
 /// A label of lines that are flush left. Graphviz limits the length of a string, so each line is one.

@@ -1,8 +1,14 @@
 //! One view of a system or of its style, ready to be written.
 
-use adr_recover::{Engine, Style};
+use std::sync::Arc;
+
+use adr_recover::graph::Graph;
+use adr_recover::logic::Grammar;
+use adr_recover::rewrite::RuleSet;
+use adr_recover::{Engine, Step, Style};
 
 use crate::excerpt::Excerpt;
+use crate::failure::Failures;
 use crate::figure::{Figure, Glyph};
 use crate::{DrawError, Options, dot, focus, svg, text, view};
 
@@ -19,6 +25,9 @@ pub enum View {
     Nested,
     /// The type graph, the productions, the rules and the invariants.
     Style,
+    /// Nodes as boxes. An edge on one node is a badge on it, an edge on two is an arrow, and a node
+    /// that nearly everything touches is a frame.
+    Components,
 }
 
 /// One view of a system or of its style. It owns its data, and has no coordinates yet.
@@ -56,21 +65,84 @@ impl Drawing {
     ///
     /// It takes time linear in the forest, and fails if a name given to [`Options::around`] does
     /// not exist. [`View::Style`] reads no names.
+    ///
+    /// An edge is drawn as failed if only a fault makes its type. [`after`](Self::after) knows more.
     pub fn new(engine: &mut Engine, view: View, options: &Options) -> Result<Self, DrawError> {
+        Self::with_failures(engine, &Failures::new(engine.style()), view, options)
+    }
+
+    /// Draws the system that `history` leads to from `start`, with all that its faults made as
+    /// failed. It also fails if a step is refused.
+    pub fn after(
+        mut start: Engine,
+        history: &[Step],
+        view: View,
+        options: &Options,
+    ) -> Result<Self, DrawError> {
+        let mut failures = Failures::new(start.style());
+        for (number, step) in (1..).zip(history) {
+            let refused = |error| DrawError::Refused { number, error: Box::new(error) };
+            failures.perform(&mut start, step).map_err(refused)?;
+        }
+        Self::with_failures(&mut start, &failures, view, options)
+    }
+
+    /// Draws a bare graph, as a system with no productions and no invariants.
+    ///
+    /// ```
+    /// use adr_draw::recover::graph::{Graph, Mark, TypeGraph};
+    /// use adr_draw::{Drawing, Options, View};
+    ///
+    /// let mut types = TypeGraph::new();
+    /// let host = types.add_node_type("Host")?;
+    /// let cable = types.add_edge_type("Cable", &[host, host])?;
+    /// let mut graph = Graph::new(&types.into());
+    /// graph.add_edge("uplink", cable, &["office", "router"], Mark::Replaceable)?;
+    ///
+    /// let drawing = Drawing::of_graph(&graph, View::Graph, &Options::new())?;
+    /// assert!(drawing.to_dot().contains("uplink: Cable") && drawing.to_svg()?.contains("router"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn of_graph(graph: &Graph, view: View, options: &Options) -> Result<Self, DrawError> {
+        let rules = RuleSet::new(&Arc::new(Grammar::new(graph.types())));
+        let adding = graph.edges().map(|edge| Step::Add {
+            name: edge.name().to_string(),
+            ty: edge.ty(),
+            nodes: edge.node_names().map(|name| name.to_string()).collect(),
+            mark: edge.mark(),
+        });
+        Self::after(
+            Engine::new(&Arc::new(Style::new(rules))),
+            &Vec::from_iter(adding),
+            view,
+            options,
+        )
+    }
+
+    fn with_failures(
+        engine: &mut Engine,
+        failures: &Failures,
+        view: View,
+        options: &Options,
+    ) -> Result<Self, DrawError> {
+        let options =
+            &if view == View::Components { options.for_components() } else { options.clone() };
         let (title, figure): (_, fn(&Excerpt) -> Figure) = match view {
             View::Graph => ("graph", view::graph),
             View::Forest => ("forest", view::forest),
             View::Nested => ("nested graph", view::nested),
+            View::Components => ("components", view::components),
             View::Style => return Ok(Self::of_style(engine.style(), options)),
         };
         if let Some(name) = options.around.iter().find(|it| !focus::exists(engine.system(), it)) {
             return Err(DrawError::UnknownName { name: name.clone() });
         }
-        let excerpt = Excerpt::new(engine, None, options);
+        let excerpt = Excerpt::new(engine, None, failures, options);
         let figure = figure(&excerpt);
-        let legend = if figure.is_forest { Vec::new() } else { view::legend(&excerpt) };
+        let legend = view::legend(&excerpt, &figure);
         let mut captions = view::violations(&excerpt);
-        let omission = if view == View::Graph { excerpt.graph_note() } else { excerpt.note() };
+        let is_flat = matches!(view, View::Graph | View::Components);
+        let omission = if is_flat { excerpt.graph_note() } else { excerpt.note() };
         captions.extend(omission.as_deref().map(Caption::note));
         if figure.shapes.is_empty() {
             captions.insert(0, Caption::note("The graph is empty."));

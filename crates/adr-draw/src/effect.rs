@@ -6,6 +6,8 @@ use adr_recover::track::VertexId;
 use adr_recover::{Engine, Step, StepError};
 use rustc_hash::FxHashMap;
 
+use crate::failure::Failures;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Change {
     Added,
@@ -27,11 +29,15 @@ pub(crate) struct Effect {
 
 impl Effect {
     /// Performs a step and watches it.
-    pub(crate) fn of(engine: &mut Engine, step: &Step) -> Result<Self, StepError> {
+    pub(crate) fn of(
+        engine: &mut Engine,
+        step: &Step,
+        failures: &mut Failures,
+    ) -> Result<Self, StepError> {
         let mut cursor = Cursor::default();
         engine.system().touched_since(&mut cursor);
         engine.check();
-        let subject = engine.perform(step)?;
+        let subject = failures.perform(engine, step)?;
         let outcome = engine.check();
 
         let changes = engine.graph().last_change();

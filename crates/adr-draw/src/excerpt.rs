@@ -9,6 +9,7 @@ use adr_recover::track::{System, Vertex};
 use indexmap::IndexMap;
 
 use crate::effect::{Change, Effect};
+use crate::failure::Failures;
 use crate::focus::{Focus, VertexSet};
 use crate::{Options, text};
 
@@ -31,6 +32,8 @@ pub(crate) struct Excerpt {
     /// Those that the step caused come first, then those that are drawn.
     pub(crate) explained: Vec<Explained>,
     pub(crate) violation_count: usize,
+    /// Whether each tree is one edge, so that the forest says no more than the graph.
+    pub(crate) is_flat: bool,
     edge_count: usize,
     reason: String,
 }
@@ -72,9 +75,11 @@ pub(crate) struct Record {
     pub(crate) ty: EdgeType,
     /// `name: Type(node, node)`
     pub(crate) text: String,
-    /// Positions in [`Excerpt::nodes`].
+    /// Positions in [`Excerpt::nodes`], for the tentacles that are not on a number.
     pub(crate) nodes: Vec<usize>,
+    pub(crate) numbers: Vec<i64>,
     pub(crate) is_violating: bool,
+    pub(crate) is_failed: bool,
     pub(crate) in_graph: Option<Change>,
     pub(crate) in_forest: Option<Change>,
 }
@@ -96,6 +101,8 @@ pub(crate) struct Node {
 
 #[derive(Debug)]
 pub(crate) struct Explained {
+    /// `file:line: `, or nothing.
+    pub(crate) lead: String,
     pub(crate) invariant: String,
     pub(crate) explanation: String,
     pub(crate) is_new: bool,
@@ -103,7 +110,12 @@ pub(crate) struct Explained {
 
 impl Excerpt {
     /// One pass over the forest. `effect` is that of the engine's latest step.
-    pub(crate) fn new(engine: &mut Engine, effect: Option<&Effect>, options: &Options) -> Self {
+    pub(crate) fn new(
+        engine: &mut Engine,
+        effect: Option<&Effect>,
+        failures: &Failures,
+        options: &Options,
+    ) -> Self {
         let violations = engine.violations();
         let system = engine.system();
         let focus = Focus::new(system, &violations, effect, options);
@@ -112,7 +124,7 @@ impl Excerpt {
             violating.insert(edge);
         }
         let mut copier =
-            Copier { system, focus: &focus, effect, violating, nodes: IndexMap::new() };
+            Copier { system, focus: &focus, effect, failures, violating, nodes: IndexMap::new() };
         let (items, ghosts) = (copier.items(), copier.ghosts());
         let mut nodes = copier.nodes;
         for item in items.iter().filter(|item| matches!(item.kind, Kind::Edge(_))) {
@@ -123,8 +135,9 @@ impl Excerpt {
             items,
             ghosts,
             nodes,
-            explained: explain(engine, &violations, &focus, effect),
+            explained: explain(engine, &violations, &focus, effect, options),
             violation_count: violations.len(),
+            is_flat: system.vertex_count() == system.graph().edge_count(),
             edge_count: system.graph().edge_count(),
             reason: focus.reason,
         }
@@ -169,6 +182,7 @@ fn explain(
     violations: &[Violation],
     focus: &Focus,
     effect: Option<&Effect>,
+    options: &Options,
 ) -> Vec<Explained> {
     let broke = effect.map_or(&[][..], |effect| effect.outcome.broke());
     let is_drawn = |violation: &&Violation| {
@@ -186,9 +200,14 @@ fn explain(
     }
     let explained = chosen.into_iter().enumerate().map(|(rank, violation)| {
         let finding = engine.finding(violation);
+        let source = finding.edges().iter().find_map(|edge| options.sources.get(edge));
+        let mut explanation = text::sentence(finding.explanation().unwrap_or_default());
+        let hint = source.and_then(|(_, hint)| hint.as_deref());
+        explanation.extend(hint.map(|hint| format!("; {}", text::sentence(hint))));
         Explained {
+            lead: source.map(|(place, _)| text::sentence(place) + ": ").unwrap_or_default(),
             invariant: text::name(finding.invariant()),
-            explanation: text::sentence(finding.explanation().unwrap_or_default()),
+            explanation,
             is_new: rank < broke.len(),
         }
     });
@@ -199,6 +218,7 @@ struct Copier<'s> {
     system: &'s System,
     focus: &'s Focus,
     effect: Option<&'s Effect>,
+    failures: &'s Failures,
     violating: VertexSet,
     nodes: IndexMap<NodeId, Node>,
 }
@@ -240,7 +260,9 @@ impl<'s> Copier<'s> {
             None => (Kind::Missing, Vec::new()),
             Some(production) if self.focus.draws(vertex) || vertex.children().len() == 0 => {
                 let name = self.system.grammar().name(production);
-                (Kind::Refined(text::name(name)), self.siblings(vertex.children()))
+                let graph = self.system.graph();
+                let passed = vertex.arguments().map(|node| graph.node_name(node).to_string());
+                (Kind::Refined(text::passing(name, passed)), self.siblings(vertex.children()))
             }
             Some(_) if self.focus.leads_to_drawn(vertex) => self.pass(vertex),
             Some(_) => (Kind::Collapsed(self.tally([vertex])), Vec::new()),
@@ -300,7 +322,8 @@ impl<'s> Copier<'s> {
     fn record(&mut self, edge: Edge<'_>, nodes: &[NodeId]) -> Record {
         let graph = self.system.graph();
         let typed = nodes.iter().zip(graph.types().tentacles(edge.ty()));
-        let nodes = typed.map(|(&node, &ty)| {
+        let numbers = nodes.iter().filter_map(|&node| graph.node_name(node).number()).collect();
+        let nodes = typed.filter(|&(_, &ty)| !graph.types().is_number(ty)).map(|(&node, &ty)| {
             let entry = self.nodes.entry(node);
             let position = entry.index();
             entry.or_insert_with(|| Node {
@@ -315,6 +338,8 @@ impl<'s> Copier<'s> {
             ty: edge.ty(),
             text: text::sentence(&edge.to_string()),
             nodes: nodes.collect(),
+            numbers,
+            is_failed: self.system.get(edge.id()).is_some_and(|it| self.failures.includes(it)),
             is_violating: self.violating.contains(edge.id()),
             in_graph: self.effect.and_then(|effect| effect.in_graph(edge.id())),
             in_forest: self.effect.and_then(|effect| effect.in_forest(edge.id())),

@@ -2,16 +2,21 @@
 
 use std::ops::Range;
 
-use adr_recover::graph::{Mark, NodeType, TypeGraph};
+use adr_recover::graph::{EdgeType, Mark, NodeType, TypeGraph};
 
 use crate::effect::Change;
 use crate::text;
+
+/// What marks a failure without colour.
+pub(crate) const FAILED: char = '×';
 
 /// Shapes and the lines between them. All text in it is already [visible](text::visible).
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Figure {
     /// Whether the links are the branches of a forest.
     pub(crate) is_forest: bool,
+    /// Whether no link crosses a frame, so that its connected parts can be set in rows.
+    pub(crate) is_packed: bool,
     /// A frame comes before what it holds.
     pub(crate) shapes: Vec<Shape>,
     pub(crate) links: Vec<Link>,
@@ -26,10 +31,24 @@ pub(crate) struct Shape {
     pub(crate) detail: Option<String>,
     pub(crate) tooltip: Option<String>,
     pub(crate) frame: Option<usize>,
+    pub(crate) badges: Vec<Badge>,
     pub(crate) is_violating: bool,
+    pub(crate) is_failed: bool,
     pub(crate) change: Option<Change>,
     /// The pre-order positions of its subtree, by which a page finds the edges of a vertex.
     pub(crate) subtree: Option<Range<usize>>,
+}
+
+/// An edge as a small label.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Badge {
+    pub(crate) text: String,
+    pub(crate) tooltip: Option<String>,
+    pub(crate) is_violating: bool,
+    pub(crate) is_failed: bool,
+    pub(crate) change: Option<Change>,
+    /// Its position in the forest.
+    pub(crate) at: Option<usize>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,6 +67,10 @@ pub(crate) enum Form {
     Variable,
     /// A refined vertex or a left side, drawn around what replaces it.
     Frame,
+    /// A node as a box, with badges.
+    Component,
+    /// The middle of an arrow: nothing but a badge for each edge that it stands for.
+    Arrow,
 }
 
 /// How a node's circle is filled, which tells its type.
@@ -77,6 +100,8 @@ pub(crate) enum LinkKind {
     Hidden(usize),
     /// From a node of a left side to its image in the right side, with its position.
     Interface(usize),
+    /// From the middle of an arrow to a component, with its position. The first is the arrow's tail.
+    Shaft(usize),
     /// From a vertex to a child.
     Branch,
     /// From a vertex to a descendant, past levels that are not drawn.
@@ -97,9 +122,15 @@ impl Figure {
         self.links.push(Link { from, to, kind });
     }
 
-    /// Gives a box its tentacles, in order.
-    pub(crate) fn attach(&mut self, edge: usize, nodes: impl IntoIterator<Item = usize>) {
-        for (position, node) in nodes.into_iter().enumerate() {
+    /// Gives a box of type `ty` its tentacles, in order. `nodes` leaves out the numbers.
+    pub(crate) fn attach(
+        &mut self,
+        edge: usize,
+        (types, ty): (&TypeGraph, EdgeType),
+        nodes: impl IntoIterator<Item = usize>,
+    ) {
+        let positions = types.tentacles(ty).iter().enumerate().filter(|it| !types.is_number(*it.1));
+        for ((position, _), node) in positions.zip(nodes) {
             self.link(edge, node, LinkKind::Tentacle(position));
         }
     }
@@ -121,14 +152,21 @@ impl Shape {
             detail: None,
             tooltip: None,
             frame: None,
+            badges: Vec::new(),
             is_violating: false,
+            is_failed: false,
             change: None,
             subtree: None,
         }
     }
 
-    pub(crate) fn typed(form: Form, name: &str, ty: &str) -> Self {
-        Self { ty: Some(text::name(ty)), ..Self::new(form, name) }
+    pub(crate) fn typed(
+        form: Form,
+        name: &str,
+        ty: &str,
+        numbers: impl IntoIterator<Item: ToString>,
+    ) -> Self {
+        Self { ty: Some(text::with_numbers(ty, numbers)), ..Self::new(form, name) }
     }
 
     /// A node. Its label has its type too, if there are more types than glyphs.
@@ -154,6 +192,15 @@ impl Shape {
     }
 }
 
+impl Badge {
+    /// Its text, after a sign that tells its state without colour.
+    pub(crate) fn label(&self) -> String {
+        let state = if self.is_failed { Some(FAILED) } else { self.change.map(Change::sign) };
+        let signs = self.is_violating.then_some('!').into_iter().chain(state);
+        signs.map(|sign| format!("{sign} ")).chain([self.text.clone()]).collect()
+    }
+}
+
 impl Glyph {
     pub(crate) const ALL: [Self; 6] =
         [Self::Solid, Self::Hollow, Self::Bullseye, Self::Half, Self::Crossed, Self::Barred];
@@ -167,9 +214,10 @@ impl Link {
     /// Its ends in reading order. A box comes after its first node and before its others.
     pub(crate) fn flow(self) -> (usize, usize) {
         match self.kind {
-            LinkKind::Tentacle(0) | LinkKind::Hidden(0) | LinkKind::Interface(1..) => {
-                (self.to, self.from)
-            }
+            LinkKind::Tentacle(0)
+            | LinkKind::Hidden(0)
+            | LinkKind::Shaft(0)
+            | LinkKind::Interface(1..) => (self.to, self.from),
             _ => (self.from, self.to),
         }
     }

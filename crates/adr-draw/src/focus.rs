@@ -159,7 +159,8 @@ fn neighbourhood(system: &System, seeds: &[Seed<'_>], budget: usize) -> IndexSet
             if chosen.insert(id) {
                 spent += weight(edge.nodes().len());
             }
-            let quiet = edge.nodes().iter().filter(|&&node| edges_on(node).nth(HUB).is_none());
+            let is_quiet = |node| graph.number(node).is_none() && edges_on(node).nth(HUB).is_none();
+            let quiet = edge.nodes().iter().filter(|&&node| is_quiet(node));
             if distance < RADIUS {
                 queue.extend(quiet.flat_map(|&node| edges_on(node)).map(|it| (it, distance + 1)));
             }

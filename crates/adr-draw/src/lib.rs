@@ -5,6 +5,7 @@ mod drawing;
 mod effect;
 mod error;
 mod excerpt;
+mod failure;
 mod figure;
 mod focus;
 mod layout;

@@ -20,6 +20,23 @@ pub(crate) fn name(text: &str) -> String {
     fit(text, NAME)
 }
 
+/// `name[a, b]`, or the name alone if there are no nodes.
+pub(crate) fn passing(name: &str, nodes: impl IntoIterator<Item: AsRef<str>>) -> String {
+    let nodes = joined(nodes);
+    if nodes.is_empty() { self::name(name) } else { format!("{}[{nodes}]", self::name(name)) }
+}
+
+/// `Type 5, 7`: a number is a label on its box.
+pub(crate) fn with_numbers(ty: &str, numbers: impl IntoIterator<Item: ToString>) -> String {
+    let numbers = joined(numbers.into_iter().map(|number| number.to_string()));
+    if numbers.is_empty() { name(ty) } else { format!("{} {numbers}", name(ty)) }
+}
+
+pub(crate) fn joined(parts: impl IntoIterator<Item: AsRef<str>>) -> String {
+    let parts: Vec<_> = parts.into_iter().map(|part| part.as_ref().to_owned()).collect();
+    fit(&parts.join(", "), 2 * NAME)
+}
+
 /// A sentence or a tooltip.
 pub(crate) fn sentence(text: &str) -> String {
     fit(text, SENTENCE)

@@ -27,9 +27,10 @@ pub(crate) fn run(arguments: &[String]) -> Result<()> {
     let browser = Chromium::start(&program, &folder.path().join("profile"))?;
     let mut tab = Tab { browser, folder: folder.path(), pages: 0 };
     type Check = fn(&mut Tab<'_>) -> Result<()>;
-    let checks: [(&str, Check); 6] = [
+    let checks: [(&str, Check); 7] = [
         ("stepping", stepping),
         ("selecting", selecting),
+        ("fitting and folding", fitting),
         ("light and dark", themes),
         ("names stay text", names),
         ("every step of every example", examples),
@@ -120,6 +121,17 @@ fn selecting(tab: &mut Tab<'_>) -> Result<()> {
     tab.browser.evaluate(&format!("{}.focus()", vertex("eu-store")))?;
     tab.browser.press("Enter")?;
     tab.expect_names("#graph .lit", &["eu-db"])
+}
+
+fn fitting(tab: &mut Tab<'_>) -> Result<()> {
+    let edges: String = (0..40).map(|n| format!("e{n}: E(n{n}, n{}) ", n + 1)).collect();
+    tab.open("-", &format!("node N edge E(N, N) system {{ {edges} }}"))?;
+    let graph = by_id("graph");
+    tab.expect(&format!("{graph}.scrollWidth <= {graph}.clientWidth"), true)?;
+    tab.expect(&format!("{}.offsetWidth", by_id("forest")), 0)?;
+    tab.open(SHOP, "")?;
+    tab.expect(&format!("{}.offsetWidth > 0", by_id("forest")), true)?;
+    tab.expect_names("#graph .failed", &["eu-db", "us-primary"])
 }
 
 fn themes(tab: &mut Tab<'_>) -> Result<()> {

@@ -5,17 +5,21 @@ use std::path::Path;
 use std::time::Duration;
 
 use adr_draw::{DrawError, Drawing, Options};
+use adr_lang::Player;
+use adr_recover::logic::Violation;
+use adr_recover::rewrite::RuleKind;
 use adr_recover::track::System;
 
 use crate::input::{Files, STDIN, look_up};
 use crate::planning::{self, parse_timeout};
+use crate::report::violations::edge_provenance;
 use crate::status::{Failure, within_limit};
 
 #[derive(Debug, clap::Args)]
 #[group(id = "picture")]
 #[command(next_help_heading = "Pictures")]
 pub(super) struct Args {
-    /// What to draw, as svg or dot [default: graph]
+    /// What to draw; a page shows `graph` or `components` [default: graph]
     #[arg(long)]
     view: Option<View>,
 
@@ -42,13 +46,15 @@ enum View {
     Nested,
     /// The types, productions, rules and invariants
     Style,
+    /// Nodes as boxes, edges as badges and arrows
+    Components,
 }
 
 impl Args {
     /// For the formats that are not pictures.
     pub(super) fn refuse_any(&self) -> Result<(), Failure> {
         const PICTURES: &str = "`--format svg`, `dot` or `html`";
-        refuse(self.view.is_some(), "--view", "`--format svg` or `dot`")?;
+        refuse(self.view.is_some(), "--view", PICTURES)?;
         refuse(!self.around.is_empty(), "--around", PICTURES)?;
         refuse(self.limit.is_some(), "--limit", PICTURES)?;
         refuse(self.timeout.is_some(), "--timeout", "`--format html`")
@@ -60,27 +66,43 @@ impl Args {
             View::Graph => adr_draw::View::Graph,
             View::Forest => adr_draw::View::Forest,
             View::Nested => adr_draw::View::Nested,
+            View::Components => adr_draw::View::Components,
             View::Style => {
                 refuse(
                     !self.around.is_empty(),
                     "--around",
-                    "`--view graph`, `forest` or `nested`",
+                    "`--view graph`, `forest`, `nested` or `components`",
                 )?;
                 adr_draw::View::Style
             }
         };
-        let mut engine = files.play()?.into_engine();
-        let mut options = self.options(files);
-        for name in &self.around {
-            options = options.around(&known_name(engine.system(), name)?);
+        let mut player = files.load()?.start();
+        // Only the steps tell what a fault made.
+        let has_faults = player.style().rules().iter().any(|(_, it)| it.kind() == RuleKind::Fault);
+        let (start, mut history) = (has_faults.then(|| player.engine().clone()), Vec::new());
+        while let Some(played) = player.step() {
+            let played = played?;
+            history.extend(played.steps().iter().filter(|_| has_faults).cloned());
         }
-        let drawing = Drawing::new(&mut engine, view, &options)?;
-        within_limit(&engine)?;
-        Ok(drawing)
+        let mut options = self.options(files, &mut player);
+        for name in &self.around {
+            options = options.around(&known_name(player.engine().system(), name)?);
+        }
+        within_limit(player.engine())?;
+        let Some(start) = start else {
+            return Ok(Drawing::new(player.engine_mut(), view, &options)?);
+        };
+        drop(player);
+        Ok(Drawing::after(start, &history, view, &options)?)
     }
 
     pub(super) fn page(&self, files: &Files) -> Result<String, Failure> {
-        refuse(self.view.is_some(), "--view", "`--format svg` or `dot`")?;
+        let is_on_page = matches!(self.view, None | Some(View::Graph | View::Components));
+        refuse(
+            !is_on_page,
+            "--view",
+            "`--format svg` or `dot`, unless it is `graph` or `components`",
+        )?;
         let mut player = files.load()?.start();
         let (start, mut history) = (player.engine().clone(), Vec::new());
         // A name that is gone by the end still has a neighbourhood earlier on.
@@ -90,7 +112,7 @@ impl Args {
             history.extend_from_slice(played?.steps());
             unseen.retain(|name| !exists(player.engine().system(), name));
         }
-        let (mut engine, mut options) = (player.into_engine(), self.options(files));
+        let (mut options, mut engine) = (self.options(files, &mut player), player.into_engine());
         for name in &self.around {
             options = match unseen.contains(&name) {
                 true => options.around(&known_name(engine.system(), name)?),
@@ -105,12 +127,21 @@ impl Args {
         Ok(adr_draw::page(start, &history, Some(&recovery), &options)?)
     }
 
-    fn options(&self, files: &Files) -> Options {
+    fn options(&self, files: &Files, player: &mut Player) -> Options {
         let paths = files.paths.iter().filter(|path| *path != STDIN);
         let names = paths.filter_map(|path| Path::new(path).file_name());
         let names: Vec<_> = names.map(|name| name.to_string_lossy()).collect();
         let limit = self.limit.map_or(Options::DEFAULT_LIMIT, NonZeroUsize::get);
-        let options = Options::new().limit(limit);
+        let mut options = Options::new().limit(limit);
+        if self.view == Some(View::Components) {
+            options = options.components();
+        }
+        for &edge in player.engine_mut().violations().iter().flat_map(Violation::edges) {
+            if let Some(source) = edge_provenance(player, edge) {
+                let name = player.engine().graph().edge_name(edge).to_string();
+                options = options.source(&name, &source.to_string(), source.hint);
+            }
+        }
         if names.is_empty() { options } else { options.title(&names.join(" ")) }
     }
 }

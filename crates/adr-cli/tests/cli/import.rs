@@ -11,9 +11,20 @@ fn a_finding_leads_back_to_the_yaml() {
     let path = scratch.write("pod.yaml", POD);
     let imported = adr(&["import", "kubernetes", &path, "--provided", "Secret/b"]).exits(0);
     let checked = adr_with_input(&["check", "-"], &imported.stdout).exits(1);
-    assert_eq!(checked.prints(&format!("{path}:4")).stderr, "");
+    assert!(
+        checked.stdout.starts_with(&format!("{path}:4: violation"))
+            && !checked.stdout.contains("<stdin>")
+    );
+    assert_eq!(checked.stderr, "");
+    for command in
+        ["recover -", "show - --format svg", "show - --format dot", "show - --format html"]
+    {
+        let ran = adr_with_input(&Vec::from_iter(command.split(' ')), &imported.stdout);
+        ran.exits(0).prints(&format!("{path}:4: "));
+    }
     let verdict = adr_with_input(&["check", "-", "--json"], &imported.stdout).json();
     assert_eq!(titles(&verdict["violations"]), ["reference-resolves(Pod/p uses Secret/a)"]);
+    assert_eq!(verdict["violations"][0]["source"]["line"], 4);
 }
 
 #[test]

@@ -9,9 +9,13 @@ fn show(flags: &str, further_steps: &str) -> Ran {
 
 #[test]
 fn each_view_comes_in_both_formats() {
-    for (view, text) in
-        [("graph", "us-wal"), ("forest", "deploy"), ("nested", "eu-cell"), ("style", "failover")]
-    {
+    for (view, text) in [
+        ("graph", "us-wal"),
+        ("forest", "deploy"),
+        ("nested", "eu-cell"),
+        ("style", "failover"),
+        ("components", "eu-db: Lost"),
+    ] {
         show(&format!("--format svg --view {view}"), "").exits(0).prints("<svg").prints(text);
         show(&format!("--format dot --view {view}"), "").exits(0).prints("digraph").prints(text);
     }
@@ -21,6 +25,7 @@ fn each_view_comes_in_both_formats() {
 fn the_page_has_the_plan_or_the_steps_of_a_recovery() {
     show("--format html", "").exits(0).prints("<title>shop.adr<").prints("Plan step 3 of 3");
     show("--format html", "recover").exits(0).prints("Step 12 of 12");
+    show("--format html --view components", "").exits(0).prints("class=\"component");
 }
 
 #[test]
@@ -40,7 +45,7 @@ fn an_unknown_name_is_refused_with_a_near_one() {
 
 #[test]
 fn a_flag_that_would_do_nothing_is_refused() {
-    show("--view forest", "").exits(2).complains("`--view` needs `--format svg` or `dot`");
+    show("--view forest", "").exits(2).complains("`--view` needs `--format svg`");
     show("--json --around user", "").exits(2).complains("`--around` needs");
     show("--format html --view style", "").exits(2).complains("`--view` needs");
     show("--format svg --view style --around user", "").exits(2).complains("`--around` needs");

@@ -75,7 +75,7 @@ pub(super) fn sketch(figure: &Figure) -> Result<Sketch, LayoutError> {
     Ok(Sketch { routes: routes.collect(), places, bounds: laid[&None].border })
 }
 
-fn shifted(point: Point, by: Point) -> Point {
+pub(super) fn shifted(point: Point, by: Point) -> Point {
     Point::new(point.x + by.x, point.y + by.y)
 }
 
@@ -91,7 +91,7 @@ fn graph(figure: &Figure, level: &Level, laid: &LaidFrames<'_>) -> Graph {
         let mut size = least_size(shape);
         if let Some(Laid { proxy, .. }) = inner {
             size = Size::new(proxy.width(), proxy.height());
-        } else if !shape.is_node() {
+        } else if !shape.is_node() && !matches!(shape.form, Form::Component | Form::Arrow) {
             size.height = size.height.max(f64::from(left.max(right)) * PORT_GAP + 8.0);
         }
         Node { size, ..Node::default() }
@@ -109,7 +109,11 @@ fn graph(figure: &Figure, level: &Level, laid: &LaidFrames<'_>) -> Graph {
         let is_alone = ports[level.position(strand.member)][usize::from(near == Side::Right)] == 1;
         let at_member = match laid.get(&Some(strand.member)) {
             Some(inner) => PortHint::Offset { side: near, t: inner.gate(strand.anchor) },
-            None if is_alone || figure.shapes[strand.member].is_node() => middle(near),
+            None if is_alone
+                || matches!(figure.shapes[strand.member].form, Form::Node(_) | Form::Arrow) =>
+            {
+                middle(near)
+            }
             None => PortHint::Side(near),
         };
         let (source, target) = match strand.is_anchor_left() {
@@ -202,6 +206,8 @@ fn options(figure: &Figure, level: &Level) -> LayoutOptions {
     (spacing.layer_gap, spacing.stub) = match level.members[..] {
         // Nothing has to turn between a frame and the only frame in it.
         [only] if figure.shapes[only].form == Form::Frame => (PADDING, 4.0),
+        // The middle of an arrow is a layer of its own.
+        [first, ..] if figure.shapes[first].form == Form::Component => (34.0, 12.0),
         _ => (40.0, 15.0),
     };
     (spacing.node_gap, spacing.dummy_gap) = (18.0, 14.0);

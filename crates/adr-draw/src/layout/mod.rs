@@ -1,7 +1,9 @@
 //! Gives each shape of a figure a place and each link a path. `graphlay` does the hard part.
 
+pub(crate) mod badges;
 mod layers;
 mod levels;
+mod packing;
 mod path;
 
 use graphlay::{Direction, Edge, Graph, LayoutError, Node, NodeId, TreeOptions};
@@ -39,7 +41,11 @@ struct Sketch {
 }
 
 pub(crate) fn place(figure: &Figure) -> Result<Placed, DrawError> {
-    let sketch = if figure.is_forest { trees(figure) } else { layers::sketch(figure) };
+    let sketch = match figure {
+        Figure { is_forest: true, .. } => trees(figure),
+        Figure { is_packed: true, .. } => packing::sketch(figure),
+        _ => layers::sketch(figure),
+    };
     let Sketch { places, routes, bounds } =
         sketch.map_err(|error| DrawError::Layout { reason: error.to_string() })?;
 
@@ -68,6 +74,10 @@ fn least_size(shape: &Shape) -> Size {
     let (width, height) = match shape.form {
         Form::Node(_) if shape.name.is_empty() => (4.0 * RADIUS, 4.0 * RADIUS),
         Form::Node(_) => (text.max(4.0 * RADIUS) + 6.0, 48.0),
+        _ if matches!(shape.form, Form::Component | Form::Arrow) || !shape.badges.is_empty() => {
+            let (_, size) = badges::arrange(shape);
+            (size.width, size.height)
+        }
         Form::Frame => (label + detail.map_or(0.0, |it| it + 10.0) + 20.0, 40.0),
         _ => (text + 26.0, if detail.is_some() { 44.0 } else { 32.0 }),
     };

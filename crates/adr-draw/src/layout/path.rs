@@ -120,7 +120,11 @@ fn clear_span(from: Point, to: Point, figure: &Figure, places: &[Rect]) -> (f64,
         if place.min.y > bottom + 2.0 || place.max.y < top - 2.0 {
             continue;
         }
-        let gap = if shape.is_node() || shape.form == Form::Frame { 0.0 } else { STUB };
+        let gap = match shape.form {
+            Form::Node(_) | Form::Frame | Form::Arrow => 0.0,
+            Form::Component => STUB - 6.0,
+            _ => STUB,
+        };
         for border in [place.min.x, place.max.x] {
             if border <= x {
                 left = left.max(border + gap);

@@ -11,6 +11,7 @@ use std::collections::BTreeMap;
 use adr_recover::{Engine, Recovery, Step};
 
 use crate::effect::Effect;
+use crate::failure::Failures;
 use crate::svg::theme::{self, Scheme};
 use crate::text::{self, escape, put};
 use crate::{DrawError, Options, focus};
@@ -33,12 +34,13 @@ pub fn page(
 ) -> Result<String, DrawError> {
     let plan = recovery.and_then(Recovery::best).map_or(&[][..], |plan| plan.steps());
     let story = Story { history, plan };
+    let options = &if options.has_components { options.for_components() } else { options.clone() };
     let schedule = Schedule::new(&start, story, options)?;
     let moments = record(start, story, &schedule, options)?;
 
     let (mut drawn, mut bytes) = (BTreeMap::new(), 0);
     for moment in schedule.moments.iter().filter_map(|number| moments.get(number)) {
-        let html = moment.to_html(story, recovery)?;
+        let html = moment.to_html(story, recovery, options)?;
         bytes += html.len();
         if bytes > schedule.bytes && moment.number != story.now() {
             break;
@@ -80,17 +82,21 @@ fn record(
 ) -> Result<BTreeMap<usize, Moment>, DrawError> {
     let mut unseen: Vec<_> = options.around.iter().collect();
     unseen.retain(|name| !focus::exists(engine.system(), name));
-    let mut moments = BTreeMap::from([(0, Moment::initial(&mut engine, options))]);
+    let mut failures = Failures::new(engine.style());
+    let mut moments = BTreeMap::from([(0, Moment::initial(&mut engine, &failures, options))]);
     let between = Options { is_frugal: schedule.is_crowded, ..options.clone() };
     for (number, step) in story.steps() {
         let refused = |error| DrawError::Refused { number, error: Box::new(error) };
         if schedule.moments.contains(&number) {
             let options =
                 if [story.now(), story.last()].contains(&number) { options } else { &between };
-            let effect = Effect::of(&mut engine, step).map_err(refused)?;
-            moments.insert(number, Moment::after(&mut engine, number, step, &effect, options));
+            let effect = Effect::of(&mut engine, step, &mut failures).map_err(refused)?;
+            moments.insert(
+                number,
+                Moment::after(&mut engine, number, step, &effect, &failures, options),
+            );
         } else {
-            engine.perform(step).map_err(refused)?;
+            failures.perform(&mut engine, step).map_err(refused)?;
         }
         unseen.retain(|name| !focus::exists(engine.system(), name));
     }

@@ -1,11 +1,14 @@
 //! One state of the system, with the step that led to it, as HTML.
 
-use adr_recover::graph::{EdgeChange, Graph, NodeId};
+use adr_recover::graph::{EdgeChange, NodeId};
+use adr_recover::track::System;
 use adr_recover::{Engine, Recovery, Step};
 
 use super::Story;
 use crate::effect::{Change, Effect};
 use crate::excerpt::Excerpt;
+use crate::failure::Failures;
+use crate::figure::FAILED;
 use crate::text::{self, escape, put};
 use crate::{DrawError, Options, svg, view};
 
@@ -23,12 +26,12 @@ pub(super) struct Moment {
 }
 
 impl Moment {
-    pub(super) fn initial(engine: &mut Engine, options: &Options) -> Self {
+    pub(super) fn initial(engine: &mut Engine, failures: &Failures, options: &Options) -> Self {
         let edges = text::count(engine.graph().edge_count(), "edge");
         Self {
             number: 0,
             step: "The initial system".into(),
-            excerpt: Excerpt::new(engine, None, options),
+            excerpt: Excerpt::new(engine, None, failures, options),
             changes: item("plain", ' ', &format!("It starts with {edges}.")),
             healed: String::new(),
         }
@@ -40,11 +43,12 @@ impl Moment {
         number: usize,
         step: &Step,
         effect: &Effect,
+        failures: &Failures,
         options: &Options,
     ) -> Self {
         let mut edges: Vec<_> = effect.edges.iter().collect();
         edges.sort_by_key(|edge| edge.after().is_some());
-        let mut changes = list(edges.into_iter(), |edge| change(engine.graph(), edge));
+        let mut changes = list(edges.into_iter(), |edge| change(engine.system(), failures, edge));
         if changes.is_empty() {
             changes = item("plain", ' ', "The graph is as it was.");
         }
@@ -54,7 +58,13 @@ impl Moment {
             item("healed", '✓', &format!("{invariant}({edges}) is healed"))
         });
         let step = text::sentence(&adr_lang::print::step(engine.style(), step).to_string());
-        Self { number, step, excerpt: Excerpt::new(engine, Some(effect), options), changes, healed }
+        Self {
+            number,
+            step,
+            excerpt: Excerpt::new(engine, Some(effect), failures, options),
+            changes,
+            healed,
+        }
     }
 
     /// A `<template>` with a child for each part of the page that changes.
@@ -62,6 +72,7 @@ impl Moment {
         &self,
         story: Story<'_>,
         recovery: Option<&Recovery>,
+        options: &Options,
     ) -> Result<String, DrawError> {
         let (number, excerpt) = (self.number, &self.excerpt);
         let (position, phase) = match number.checked_sub(story.now()) {
@@ -70,18 +81,18 @@ impl Moment {
             _ => (of("Step", number, story.now()), "history"),
         };
         let mut out = format!(r#"<template data-number="{number}" data-phase="{phase}""#);
+        out.push_str(if excerpt.is_flat { r#" data-flat="""# } else { "" });
         put!(&mut out, r#" data-violations="{}">"#, excerpt.violation_count);
         let mut part =
             |name: &str, html: &str| put!(&mut out, r#"<div data-part="{name}">{html}</div>"#);
         part("position", &position);
         part("step", &escape(&self.step));
-        for (name, figure, legend) in [
-            ("graph", view::graph(excerpt), view::legend(excerpt)),
-            ("forest", view::forest(excerpt), Vec::new()),
-        ] {
+        let graph =
+            if options.has_components { view::components(excerpt) } else { view::graph(excerpt) };
+        for (name, figure) in [("graph", graph), ("forest", view::forest(excerpt))] {
             match figure.shapes.is_empty() {
                 true => part(name, &format!("<p>The {name} is empty.</p>")),
-                false => part(name, &svg::inline(&figure, &legend)?),
+                false => part(name, &svg::inline(&figure, &view::legend(excerpt, &figure))?),
             }
         }
         part("note", &escape(&excerpt.note().unwrap_or_default()));
@@ -115,7 +126,8 @@ fn list<T>(entries: impl ExactSizeIterator<Item = T>, write: impl Fn(T) -> Strin
     entries.take(LISTED).map(write).chain([more(rest)]).collect()
 }
 
-fn change(graph: &Graph, edge: &EdgeChange) -> String {
+fn change(system: &System, failures: &Failures, edge: &EdgeChange) -> String {
+    let graph = system.graph();
     let names = |nodes: &[NodeId]| {
         nodes.iter().map(|&node| graph.node_name(node).to_string()).collect::<Vec<_>>().join(", ")
     };
@@ -125,8 +137,12 @@ fn change(graph: &Graph, edge: &EdgeChange) -> String {
     if let (Some(before), Some(_)) = (edge.before(), edge.after()) {
         put!(&mut text, " was on ({})", names(before));
     }
-    let change = Change::of(edge);
-    item(change.class(), change.sign(), &text)
+    match Change::of(edge) {
+        Change::Added if system.get(edge.edge()).is_some_and(|it| failures.includes(it)) => {
+            item("failed", FAILED, &text)
+        }
+        change => item(change.class(), change.sign(), &text),
+    }
 }
 
 fn violations(excerpt: &Excerpt) -> String {
@@ -138,7 +154,11 @@ fn violations(excerpt: &Excerpt) -> String {
         let (invariant, explanation) =
             (escape(&violation.invariant), escape(&violation.explanation));
         let tag = if violation.is_new { " <em>new</em>" } else { "" };
-        put!(&mut html, r#"<li class="broken"><i>!</i><b>{invariant}</b> {explanation}{tag}</li>"#);
+        let lead = escape(&violation.lead);
+        put!(
+            &mut html,
+            r#"<li class="broken"><i>!</i>{lead}<b>{invariant}</b> {explanation}{tag}</li>"#
+        );
     }
     html + &more(excerpt.violation_count - excerpt.explained.len())
 }

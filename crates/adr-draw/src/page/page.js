@@ -1,8 +1,8 @@
 // @ts-check
 "use strict";
 
-/** A picture shrinks to fit its pane, but no further than this. */
-const LEAST_SCALE = 0.6;
+/** The graph shrinks until it fits its pane. The forest scrolls instead, below this scale. */
+const LEAST_FOREST_SCALE = 0.6;
 const PARTS = ["position", "step", "graph", "forest", "note", "changes", "violations", "verdict"];
 
 /** @type {(id: string) => HTMLElement} */
@@ -60,6 +60,7 @@ function show(index) {
     byId(name).replaceChildren(...(part(moment, name)?.cloneNode(true).childNodes ?? []));
   }
   document.body.dataset.phase = moment.dataset.phase;
+  document.body.classList.toggle("flat", "flat" in moment.dataset);
   slider.value = String(current);
   slider.setAttribute("aria-valuetext", byId("position").textContent ?? "");
   byId("back").toggleAttribute("disabled", current === 0);
@@ -74,6 +75,24 @@ function show(index) {
   light(shapes("#forest [data-end]").find((vertex) => nameOf(vertex) === selected));
 }
 
+/** Sets the panes one above the other if that makes the smallest picture of the page larger. */
+function arrange() {
+  const sizes = moments
+    .filter((moment) => !("flat" in moment.dataset))
+    .flatMap((moment) => [...moment.content.querySelectorAll("svg")])
+    .map((picture) => ({ width: Number(picture.getAttribute("width")), height: Number(picture.getAttribute("height")) }));
+  /** @type {(isStacked: boolean) => number} */
+  const leastScale = (isStacked) => {
+    document.body.classList.toggle("stacked", isStacked);
+    const { offsetWidth, offsetHeight } = byId("graph");
+    return Math.min(1, ...sizes.map(({ width, height }) => Math.min(offsetWidth / width, offsetHeight / height)));
+  };
+  const wasFlat = document.body.classList.contains("flat");
+  document.body.classList.remove("flat");
+  document.body.classList.toggle("stacked", leastScale(true) > leastScale(false));
+  document.body.classList.toggle("flat", wasFlat);
+}
+
 /** Scales both pictures to their panes, and scrolls each to what changed or is broken. */
 function fit() {
   for (const pane of [byId("graph"), byId("forest")]) {
@@ -82,9 +101,9 @@ function fit() {
     const { width, height } = picture.viewBox.baseVal;
     const isActual = pane.parentElement?.querySelector(".zoom")?.ariaPressed === "true";
     const fitting = Math.min(1, (pane.offsetWidth - 1) / width, (pane.offsetHeight - 1) / height);
-    const scale = isActual ? 1 : Math.max(LEAST_SCALE, fitting);
+    const scale = isActual ? 1 : Math.max(pane.id === "forest" ? LEAST_FOREST_SCALE : 0, fitting);
     Object.assign(picture.style, { width: `${width * scale}px`, height: `${height * scale}px` });
-    const marked = [".added", ".altered", ".edge.violating"].map((it) => picture.querySelector(it));
+    const marked = [".added", ".altered", ".violating", ".failed"].map((it) => picture.querySelector(it));
     const [target, view] = [marked.find(Boolean)?.getBoundingClientRect(), pane.getBoundingClientRect()];
     if (target) {
       pane.scrollLeft += target.left + target.width / 2 - view.left - view.width / 2;
@@ -140,6 +159,7 @@ prefersDark.addEventListener("change", () => setTheme(prefersDark.matches));
 byId("theme").addEventListener("click", () => setTheme(document.documentElement.dataset.theme !== "dark"));
 
 byId("title").textContent = document.title;
+document.body.classList.toggle("still", moments.length === 1);
 slider.max = String(moments.length - 1);
 slider.addEventListener("input", () => show(Number(slider.value)));
 byId("back").addEventListener("click", () => show(current - 1));
@@ -154,5 +174,9 @@ for (const zoom of document.querySelectorAll(".zoom")) {
   });
 }
 addEventListener("keydown", onKey);
-addEventListener("resize", fit);
+addEventListener("resize", () => {
+  arrange();
+  fit();
+});
+arrange();
 show(moments.findIndex((moment) => moment.dataset.number === document.body.dataset.now));

@@ -3,8 +3,8 @@
 use adr_recover::graph::Mark;
 
 use crate::effect::Change;
-use crate::figure::{Figure, Form, Glyph, Link, LinkKind, Shape};
-use crate::layout::{Path, Placed, Point, RADIUS, Rect};
+use crate::figure::{FAILED, Figure, Form, Glyph, Link, LinkKind, Shape};
+use crate::layout::{Path, Placed, Point, RADIUS, Rect, badges};
 use crate::text::{escape, put};
 
 /// Frames lie under the lines, and everything else over them.
@@ -21,7 +21,8 @@ fn link(out: &mut String, figure: &Figure, link: Link, path: &Path) {
     let class = match link.kind {
         LinkKind::Hidden(_) | LinkKind::Interface(_) | LinkKind::Descent => " dotted",
         LinkKind::Tentacle(_) if owner.change == Some(Change::Removed) => " removed",
-        LinkKind::Tentacle(_) | LinkKind::Branch => "",
+        LinkKind::Shaft(_) if owner.is_violating => " broken",
+        LinkKind::Tentacle(_) | LinkKind::Shaft(_) | LinkKind::Branch => "",
     };
     put!(out, r#"<g class="link{class}""#);
     if let Some(subtree) = &owner.subtree {
@@ -29,7 +30,7 @@ fn link(out: &mut String, figure: &Figure, link: Link, path: &Path) {
     }
     put!(out, r#"><path class="line" d="{path}"/>"#);
     match link.kind {
-        LinkKind::Tentacle(0) => {
+        LinkKind::Tentacle(0) | LinkKind::Shaft(1..) => {
             let back = if path.ends_rightwards { -8 } else { 8 };
             put!(out, r#"<path class="head" d="M{} {}l{back} -4v8z"/>"#, path.end.x, path.end.y);
         }
@@ -46,8 +47,7 @@ fn link(out: &mut String, figure: &Figure, link: Link, path: &Path) {
 
 fn shape(out: &mut String, shape: &Shape, place: Rect) {
     put!(out, r#"<g class="{}"#, class(shape.form));
-    shape.change.inspect(|change| put!(out, " {}", change.class()));
-    out.push_str(if shape.is_violating { " violating\"" } else { "\"" });
+    states(out, shape.change, shape.is_failed, shape.is_violating);
     if let Some(subtree) = &shape.subtree {
         put!(out, r#" data-at="{}" data-end="{}""#, subtree.start, subtree.end);
     }
@@ -55,18 +55,51 @@ fn shape(out: &mut String, shape: &Shape, place: Rect) {
     shape.tooltip.as_deref().inspect(|tooltip| put!(out, "<title>{}</title>", escape(tooltip)));
     match shape.form {
         Form::Node(fill) => node(out, shape, fill, place.center()),
-        Form::Frame => frame(out, shape, place),
+        Form::Frame | Form::Component => frame(out, shape, place),
+        Form::Arrow => {}
         _ => boxed(out, shape, place),
     }
-    if shape.is_violating {
+    chips(out, shape, place.min);
+    if shape.is_violating && shape.form != Form::Arrow {
         warning(out, Point::new(place.min.x + 2.0, place.min.y));
     }
-    if let Some(change) = shape.change {
+    if let Some(sign) = shape.is_failed.then_some(FAILED).or(shape.change.map(Change::sign)) {
         let (x, y) = (place.max.x - 12.0, place.min.y);
         put!(out, r#"<circle class="sign" cx="{x}" cy="{y}" r="7"/>"#);
-        put!(out, r#"<text class="badge" x="{x}" y="{}">{}</text>"#, y + 4.0, change.sign());
+        put!(out, r#"<text class="badge" x="{x}" y="{}">{sign}</text>"#, y + 4.0);
     }
     out.push_str("</g>\n");
+}
+
+/// Ends a `class` attribute.
+fn states(out: &mut String, change: Option<Change>, is_failed: bool, is_violating: bool) {
+    let states = [
+        change.map(Change::class),
+        is_failed.then_some("failed"),
+        is_violating.then_some("violating"),
+    ];
+    states.into_iter().flatten().for_each(|state| put!(out, " {state}"));
+    out.push('"');
+}
+
+fn chips(out: &mut String, shape: &Shape, corner: Point) {
+    for (badge, place) in shape.badges.iter().zip(badges::arrange(shape).0) {
+        let moved = |Point { x, y }| Point::new(corner.x + x, corner.y + y);
+        let place = Rect { min: moved(place.min), max: moved(place.max) };
+        out.push_str(r#"<g class="chip"#);
+        states(out, badge.change, badge.is_failed, badge.is_violating);
+        badge.at.inspect(|at| put!(out, r#" data-at="{at}" data-end="{}""#, at + 1));
+        out.push('>');
+        badge.tooltip.as_deref().inspect(|tooltip| put!(out, "<title>{}</title>", escape(tooltip)));
+        rectangle(out, "pill", place, 9.0);
+        let Point { x, y } = place.center();
+        put!(
+            out,
+            r#"<text class="label" x="{x}" y="{}">{}</text></g>"#,
+            y + 4.0,
+            escape(&badge.label())
+        );
+    }
 }
 
 fn class(form: Form) -> &'static str {
@@ -80,6 +113,8 @@ fn class(form: Form) -> &'static str {
         Form::Summary => "summary",
         Form::Variable => "variable",
         Form::Frame => "frame",
+        Form::Component => "component",
+        Form::Arrow => "arrow",
     }
 }
 
@@ -131,6 +166,7 @@ fn label(shape: &Shape) -> String {
     let name = escape(&shape.name);
     match &shape.ty {
         Some(ty) => format!(r#"<tspan class="name">{name}</tspan>: {}"#, escape(ty)),
+        None if shape.form == Form::Component => format!(r#"<tspan class="name">{name}</tspan>"#),
         None => name,
     }
 }

@@ -19,14 +19,14 @@ pub(crate) fn graph(excerpt: &Excerpt) -> Figure {
             let shape = Shape { change: record.in_graph, detail, ..shape(excerpt, item, position) };
             match item.kind {
                 Kind::Passed { .. } => wiring.add_passed(shape, position),
-                _ => wiring.add(shape, item.nodes()),
+                _ => wiring.add(shape, item),
             };
         }
     }
     for ghost in &excerpt.ghosts {
         let change = ghost.record.as_ref().and_then(|record| record.in_graph);
         let shape = Shape { change, detail: None, subtree: None, ..shape(excerpt, ghost, 0) };
-        wiring.add(shape, ghost.nodes());
+        wiring.add(shape, ghost);
     }
     wiring.figure
 }
@@ -55,10 +55,10 @@ pub(crate) fn nested(excerpt: &Excerpt) -> Figure {
         let shape = Shape { frame, ..shape(excerpt, item, position) };
         shapes.push(match item.kind {
             Kind::Refined(_) | Kind::Passed { .. } => {
-                wiring.add(Shape { form: Form::Frame, ..shape }, &[])
+                wiring.figure.add(Shape { form: Form::Frame, ..shape })
             }
-            Kind::Missing => wiring.add(shape, &[]),
-            _ => wiring.add(shape, item.nodes()),
+            Kind::Missing => wiring.figure.add(shape),
+            _ => wiring.add(shape, item),
         });
     }
     for (node, home) in homes(excerpt).into_iter().enumerate() {
@@ -85,8 +85,10 @@ fn homes(excerpt: &Excerpt) -> Vec<Option<usize>> {
 }
 
 /// The types of the nodes, unless their labels say them.
-pub(crate) fn legend(excerpt: &Excerpt) -> Vec<(Glyph, String)> {
-    if excerpt.types.node_types().len() > Glyph::ALL.len() {
+pub(crate) fn legend(excerpt: &Excerpt, figure: &Figure) -> Vec<(Glyph, String)> {
+    if !figure.shapes.iter().any(Shape::is_node)
+        || excerpt.types.node_types().len() > Glyph::ALL.len()
+    {
         return Vec::new();
     }
     let used: BTreeSet<_> = excerpt.nodes.values().map(|node| node.ty).collect();
@@ -97,8 +99,9 @@ pub(crate) fn legend(excerpt: &Excerpt) -> Vec<(Glyph, String)> {
 /// A caption for each violation that is explained, and one for the rest.
 pub(crate) fn violations(excerpt: &Excerpt) -> Vec<Caption> {
     let explained = excerpt.explained.iter();
-    let mut lines: Vec<_> =
-        explained.map(|it| format!("{} is broken: {}", it.invariant, it.explanation)).collect();
+    let mut lines: Vec<_> = explained
+        .map(|it| format!("{}{} is broken: {}", it.lead, it.invariant, it.explanation))
+        .collect();
     let rest = excerpt.violation_count - lines.len();
     lines.extend((rest > 0).then(|| format!("and {}", text::count(rest, "more violation"))));
     lines.into_iter().map(|text| Caption { text, is_violation: true }).collect()
@@ -119,8 +122,14 @@ fn shape(excerpt: &Excerpt, item: &Item, position: usize) -> Shape {
         (Some(record), _) => Shape {
             tooltip: Some(record.text.clone()),
             is_violating: record.is_violating,
+            is_failed: record.is_failed,
             change: record.in_forest,
-            ..Shape::typed(form, &record.name, excerpt.types.edge_type_name(record.ty))
+            ..Shape::typed(
+                form,
+                &record.name,
+                excerpt.types.edge_type_name(record.ty),
+                &record.numbers,
+            )
         },
         (None, Kind::Others { trees, .. }) => Shape::new(form, &text::count(*trees, "more tree")),
         (None, _) => Shape::new(form, ""),
@@ -149,10 +158,12 @@ impl<'e> Wiring<'e> {
         Self { excerpt, figure: Figure::default(), nodes: vec![None; excerpt.nodes.len()] }
     }
 
-    fn add(&mut self, shape: Shape, nodes: &[usize]) -> usize {
+    fn add(&mut self, shape: Shape, item: &Item) -> usize {
         let edge = self.figure.add(shape);
-        let nodes: Vec<_> = nodes.iter().map(|&node| self.node(node)).collect();
-        self.figure.attach(edge, nodes);
+        let nodes: Vec<_> = item.nodes().iter().map(|&node| self.node(node)).collect();
+        if let Some(record) = &item.record {
+            self.figure.attach(edge, (&self.excerpt.types, record.ty), nodes);
+        }
         edge
     }
 

@@ -80,9 +80,17 @@ pub(crate) fn assert_tidy(svg: &str) {
     let is_in = |node: &Node<'_, '_>, class| has_class(node.parent().unwrap(), class);
     let (frames, boxes): (Vec<_>, Vec<_>) =
         with_class(top, "box").into_iter().partition(|it| is_in(it, "frame"));
+    // The badges of an arrow stand free, and the others lie in a box or a frame's corner.
+    let is_loose = |pill: &Node<'_, '_>| !is_in(&pill.parent().unwrap(), "component");
+    let boxes: Vec<_> =
+        boxes.into_iter().chain(with_class(top, "pill").into_iter().filter(is_loose)).collect();
     let is_free = |it: &Node<'_, '_>| {
         let is_boxed = it.prev_siblings().any(|it| boxes.contains(&it));
-        it.has_tag_name("text") && !is_boxed && !has_class(*it, "badge") && !is_in(it, "link")
+        it.has_tag_name("text")
+            && !is_boxed
+            && !has_class(*it, "badge")
+            && !is_in(it, "link")
+            && !is_in(it, "chip")
     };
     let labels = top.descendants().filter(is_free).map(|it| (text(it), label(it)));
     let named = |it: &Node<'_, '_>| (text(it.parent().unwrap()), rectangle(*it));

@@ -27,6 +27,10 @@ fn svg_shows_each_name_unquoted() {
         for view in VIEWS {
             let svg = svg(&mut engine(&system(name)), view, &Options::new().title(name));
             let document = Document::parse(&svg).unwrap();
+            if view == View::Components {
+                assert_eq!(labels(document.root(), "component"), [name]);
+                continue;
+            }
             let ty = if view == View::Style { format!("{name}2") } else { name.into() };
             assert_eq!(labels(document.root(), "edge"), [format!("{name}: {ty}")]);
         }

@@ -4,7 +4,8 @@ use adr_draw::recover::{Engine, Options as Search, Step};
 use adr_draw::{DrawError, Drawing, Options, View};
 use roxmltree::{Document, Node};
 
-pub(crate) const VIEWS: [View; 4] = [View::Graph, View::Forest, View::Nested, View::Style];
+pub(crate) const VIEWS: [View; 5] =
+    [View::Graph, View::Forest, View::Nested, View::Style, View::Components];
 pub(crate) const SHOP_STYLE: &str = include_str!("../../../../docs/examples/shop-style.adr");
 
 /// The shop example as one text.

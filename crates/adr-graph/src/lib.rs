@@ -2,6 +2,8 @@
 
 mod argument;
 mod change;
+#[cfg(feature = "petgraph")]
+mod convert;
 mod design;
 mod edge;
 mod edit;
@@ -17,11 +19,15 @@ mod numbers;
 mod partition;
 mod production;
 mod replace;
+#[cfg(feature = "serde")]
+pub mod saved;
 mod types;
 mod undo;
 
 pub use argument::Argument;
 pub use change::{Change, ChangeSet, EdgeChange};
+#[cfg(feature = "petgraph")]
+pub use convert::{Element, IncidenceError};
 pub use design::{Design, DesignEdge};
 pub use edge::{Edge, Mark, Status};
 pub use edit::{Edit, Naming};
@@ -33,6 +39,8 @@ pub use index::Tuples;
 pub use morphism::{Morphism, MorphismError, Morphisms};
 pub use names::Name;
 pub use numbers::numeral;
+#[cfg(feature = "petgraph")]
+pub use petgraph;
 pub use production::{Origin, Production, ProductionError, Slot, Tentacle};
 pub use replace::{GivenNames, Replacement};
 pub use types::{EdgeType, MAX_ARITY, MAX_TYPES, NodeType, TypeError, TypeGraph};

@@ -7,6 +7,8 @@ mod order;
 pub mod parse;
 mod recompute;
 mod roots;
+#[cfg(feature = "serde")]
+pub mod saved;
 mod splice;
 mod steps;
 mod system;

@@ -3,6 +3,8 @@
 #![allow(clippy::unwrap_used, reason = "the helpers of tests may panic as tests do")]
 
 mod editing;
+#[cfg(all(feature = "petgraph", feature = "serde"))]
+mod exchange;
 mod history;
 mod morphisms;
 mod numbers;

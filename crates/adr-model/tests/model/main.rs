@@ -13,6 +13,8 @@ mod morphisms;
 mod paper;
 mod parser;
 mod planner;
+#[cfg(feature = "serde")]
+mod saved;
 mod timeline;
 mod verify;
 mod wp;

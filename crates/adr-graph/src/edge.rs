@@ -96,3 +96,10 @@ impl fmt::Debug for Edge<'_> {
         write!(f, "{}{self}", if self.mark() == Mark::Fixed { "fixed " } else { "" })
     }
 }
+
+/// One line for each edge, such as `fixed c: Client(u)`, with names as they are.
+impl fmt::Display for Graph {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.edges().try_for_each(|edge| writeln!(f, "{edge:?}"))
+    }
+}

@@ -3,9 +3,11 @@
 //! A generated name is `_n` for the least n ≥ 1 that is not in use. It depends on the state alone,
 //! so undo and replay need no counter, and it is stored as a number, so it needs no hashing.
 
+use std::borrow::Cow;
+use std::cmp::Ordering;
 use std::collections::BTreeSet;
 use std::fmt;
-use std::hash::{BuildHasher, RandomState};
+use std::hash::{BuildHasher, Hash, Hasher, RandomState};
 
 use hashbrown::HashTable;
 use slotmap::Key;
@@ -15,7 +17,7 @@ use crate::numeral;
 use crate::types::UNKNOWN;
 
 /// The name of an edge or node: text that was given, a generated `_1`, `_2`, …, or the numeral
-/// of a number.
+/// of a number. Names compare, sort and hash as their text does.
 #[derive(Clone, Copy)]
 pub struct Name<'a>(Spelling<'a>);
 
@@ -47,6 +49,36 @@ impl<'a> Name<'a> {
             Spelling::Number(value) => Some(value),
             Spelling::Given(_) | Spelling::Generated(_) => None,
         }
+    }
+
+    fn text(self) -> Cow<'a, str> {
+        self.given().map_or_else(|| self.to_string().into(), Cow::Borrowed)
+    }
+}
+
+impl PartialEq for Name<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.text() == other.text()
+    }
+}
+
+impl Eq for Name<'_> {}
+
+impl PartialOrd for Name<'_> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Ord for Name<'_> {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.text().cmp(&other.text())
+    }
+}
+
+impl Hash for Name<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.text().hash(state);
     }
 }
 

@@ -3,12 +3,12 @@
 use std::collections::HashSet;
 
 use crate::decode::{Decoded, Flaw, decode_file};
-use crate::diagnostic::{Problem, Report, code};
 use crate::journal;
 use crate::limits::{MAX_FILES, MAX_TEXT_BYTES};
-use crate::parser::Parser;
+use crate::logic::text::{Problem, Report, Span, code};
+use crate::parser;
 use crate::resolver::{FileName, Resolver};
-use crate::source::{Sources, Span};
+use crate::source::Sources;
 use crate::syntax::{Declaration, Item};
 
 /// Every file's items, with those of a used file in the place of its first `use`.
@@ -16,6 +16,8 @@ use crate::syntax::{Declaration, Item};
 pub(crate) struct Files {
     pub(crate) sources: Sources,
     pub(crate) declarations: Vec<Declaration>,
+    /// Where the first `system` block opens.
+    pub(crate) system: Option<Span>,
     pub(crate) initial_edges: Vec<Span>,
     pub(crate) steps: Vec<Span>,
     pub(crate) broken: Vec<Span>,
@@ -35,10 +37,11 @@ impl Files {
             match items.next() {
                 Some(Item::Use(name)) => {
                     let path = name.text(self.sources.all()).into_owned();
-                    let used = self.open(&path, Some((file, name.0)), resolver, report);
+                    let used = self.open(&path, Some((file, name.span())), resolver, report);
                     stack.extend(used);
                 }
                 Some(Item::Declaration(declaration)) => self.declarations.push(*declaration),
+                Some(Item::System(span)) => self.system = self.system.or(Some(span)),
                 Some(Item::InitialEdge(span)) => self.initial_edges.push(span),
                 Some(Item::Step(span)) => self.steps.push(span),
                 Some(Item::Broken(span)) => self.broken.push(span),
@@ -59,7 +62,7 @@ impl Files {
             Ok(Some((file, bytes))) => match self.add_text(file.name(), &bytes, report) {
                 Ok(span) => {
                     drop(bytes);
-                    let items = Parser::new(self.sources.all(), span).items(report);
+                    let items = parser::items(self.sources.all(), span, report);
                     return Some((file, items.into_iter()));
                 }
                 Err(problem) => problem,
@@ -111,7 +114,7 @@ impl Files {
             None => {}
             Some(Flaw::Damaged(encoding)) => return Err(damaged(encoding, span.end())),
             Some(Flaw::UnfinishedLine(line)) => {
-                let number = self.sources.locate(span.end()).line;
+                let number = self.sources.locate(crate::Span(span.end())).line;
                 report.add(
                     Problem::warning("dropped the journal's unfinished last line")
                         .at(self.sources.add(name, number, &line), "it has no line end")

@@ -5,7 +5,6 @@ mod diagnostic;
 mod elaborate;
 mod files;
 pub mod journal;
-mod lexer;
 pub mod limits;
 mod line;
 mod name;

@@ -15,4 +15,4 @@ pub const MAX_NESTING: usize = crate::logic::MAX_NESTING;
 const _: () = assert!(MAX_NESTING == crate::rewrite::MAX_TERM_NESTING);
 
 /// The most errors that are reported in full, and likewise warnings. The rest are counted.
-pub const MAX_REPORTED: usize = 20;
+pub const MAX_REPORTED: usize = crate::logic::text::Report::LIMIT;

@@ -1,14 +1,15 @@
 //! Text that comes a line at a time: from a stream of steps, or from a command line.
 
 use crate::decode::{Decoded, Flaw, decode_eight_bit, decode_utf8};
-use crate::diagnostic::{Diagnostic, Problem, Report};
-use crate::elaborate::{self, Context};
+use crate::diagnostic::Diagnostic;
+use crate::elaborate;
 use crate::files::damaged;
 use crate::graph::{EdgeType, TypeGraph};
 use crate::limits::{MAX_LINE_BYTES, MAX_TEXT_BYTES};
-use crate::parser::{Parsed, Parser};
+use crate::logic::text::{Context, Parsed, Parser, Problem, Report, Span};
+use crate::parser;
 use crate::recover::{Step, Style};
-use crate::source::{Sources, Span};
+use crate::source::Sources;
 
 /// What one line of a stream of steps says.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -31,7 +32,7 @@ pub fn parse_line(style: &Style, line: &[u8]) -> Result<Line, Diagnostic> {
         if parser.at_end() {
             return Ok(Some(Line::Blank));
         }
-        let step = parser.step()?;
+        let step = parser::step(&mut parser)?;
         parser.expect_end("the end of the line")?;
         Ok(elaborate::step(cx, style, &step))
     })
@@ -48,7 +49,7 @@ pub fn parse_steps(style: &Style, line: &[u8]) -> Result<Vec<Step>, Diagnostic> 
     read(line, MAX_TEXT_BYTES, decode_utf8, |cx, mut parser| {
         let mut steps = Vec::new();
         while !parser.at_end() {
-            match elaborate::step(cx, style, &parser.step()?) {
+            match elaborate::step(cx, style, &parser::step(&mut parser)?) {
                 Some(Line::Step(step)) => steps.push(step),
                 Some(_) => {
                     return Err(Problem::error("a journal lists a repair's steps, not `recover`"));
@@ -69,11 +70,11 @@ pub fn parse_start(
     text: &str,
 ) -> Result<(EdgeType, Option<Vec<String>>), Diagnostic> {
     read(text.as_bytes(), MAX_LINE_BYTES, decode_utf8, |cx, mut parser| {
-        let (name, atom) = parser.type_or_atom()?;
+        let (name, atom) = parser::type_or_atom(&mut parser)?;
         parser.expect_end("the end of the text")?;
         let Some(atom) = atom else { return Ok(cx.edge_type(types, name).map(|ty| (ty, None))) };
         let nodes = atom.nodes.iter().map(|&node| cx.text(node).into_owned()).collect();
-        Ok(cx.atom_type(types, &atom).map(|ty| (ty, Some(nodes))))
+        Ok(elaborate::atom_type(cx, types, &atom).map(|ty| (ty, Some(nodes))))
     })
 }
 
@@ -82,12 +83,12 @@ fn read<T>(
     bytes: &[u8],
     limit: usize,
     decode: fn(&[u8]) -> Decoded<'_>,
-    parse: impl FnOnce(&mut Context<'_>, Parser<'_>) -> Parsed<Option<T>>,
+    parse: impl FnOnce(&mut Context<'_, '_>, Parser<'_>) -> Parsed<Option<T>>,
 ) -> Result<T, Diagnostic> {
     let mut sources = Sources::default();
     if bytes.len() > limit {
         let message = format!("the line passes the limit of {limit} bytes");
-        return Err(Problem::error(message).into_diagnostic(&sources));
+        return Err(Diagnostic::of(&Problem::error(message), &sources));
     }
     let Decoded { text, flaw } = decode(bytes);
     let (span, mut report) = (Span::new(0..text.len()), Report::default());
@@ -101,5 +102,5 @@ fn read<T>(
         Err(problem) => problem,
     };
     sources.add("<input>", 1, &text);
-    Err(problem.into_diagnostic(&sources))
+    Err(Diagnostic::of(&problem, &sources))
 }

@@ -3,8 +3,8 @@
 use slotmap::SecondaryMap;
 
 use crate::graph::{Change, EdgeId, Graph, NodeId, Status};
-use crate::parser::Parser;
-use crate::source::Span;
+use crate::logic::text::{Parser, Span};
+use crate::parser;
 use crate::syntax::{Edge, Step};
 
 /// For each vertex, the initial edge or the step that made it or last put it in the graph.
@@ -32,12 +32,12 @@ impl Origins {
         let touching = graph.records().filter(|edge| edge.nodes().contains(&node));
         let span = touching.filter_map(|edge| self.of(edge.id())).min()?;
         let edge = |edge: Edge| edge.atom.nodes.into_vec();
-        let mentions = match Parser::new(source, span).step() {
+        let mentions = match parser::step(&mut Parser::new(source, span)) {
             Ok(Step::Add(added)) => edge(added),
             Ok(Step::Apply { nodes, .. }) => nodes.into_iter().map(|(_, name)| name).collect(),
-            _ => Parser::new(source, span).edge().map(edge).unwrap_or_default(),
+            _ => parser::edge(&mut Parser::new(source, span)).map(edge).unwrap_or_default(),
         };
         let mention = mentions.iter().find(|name| graph.node_name(node) == &*name.text(source));
-        Some(mention.map_or(span, |name| name.0))
+        Some(mention.map_or(span, |name| name.span()))
     }
 }

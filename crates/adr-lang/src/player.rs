@@ -2,15 +2,14 @@
 
 use std::sync::Arc;
 
-use crate::diagnostic::{Diagnostic, Problem, Report, count, named};
-use crate::elaborate::{self, Context};
+use crate::diagnostic::{Diagnostic, count, named};
 use crate::graph::EdgeId;
-use crate::parser::Parser;
+use crate::logic::text::{self, Context, Parser, Problem, Report};
 use crate::program::Program;
 use crate::recover::{Engine, Options, Plan, Recovery, Step, StepError, Style};
 use crate::refusal::Scene;
 use crate::source::{Sources, Span};
-use crate::{Line, quote};
+use crate::{Line, elaborate, parser, quote};
 
 /// A program part of the way through its steps.
 ///
@@ -57,9 +56,9 @@ impl Player {
         let deed = match self.perform(span) {
             Ok(Some(step)) => Ok(Deed::Step(step)),
             Ok(None) => self.recover(span, options).map(Deed::Recovery),
-            Err(problem) => Err(problem.into_diagnostic(self.sources())),
+            Err(problem) => Err(Diagnostic::of(&problem, self.sources())),
         };
-        Some(deed.map(|deed| Played { span, deed }))
+        Some(deed.map(|deed| Played { span: Span(span), deed }))
     }
 
     /// Performs the remaining steps.
@@ -97,14 +96,14 @@ impl Player {
 
     /// The initial edge or the step that made a vertex, or that last put it back in the graph.
     pub fn origin(&self, vertex: EdgeId) -> Option<Span> {
-        self.program.origins.of(vertex)
+        self.program.origins.of(vertex).map(Span)
     }
 
     /// `None` for `recover`, which is left to the caller.
-    fn perform(&mut self, span: Span) -> Result<Option<Step>, Problem> {
+    fn perform(&mut self, span: text::Span) -> Result<Option<Step>, Problem> {
         let Program { sources, places, origins, engine, .. } = &mut self.program;
         let (source, mut report) = (sources.all(), Report::default());
-        let written = Parser::new(source, span).step()?;
+        let written = parser::step(&mut Parser::new(source, span))?;
         let line =
             elaborate::step(&mut Context::new(source, &mut report), engine.style(), &written);
         let Line::Step(step) = line.ok_or_else(|| report.into_cause())? else { return Ok(None) };
@@ -115,10 +114,14 @@ impl Player {
         Ok(Some(step))
     }
 
-    fn recover(&mut self, span: Span, options: &Options<'_>) -> Result<Option<Plan>, Diagnostic> {
+    fn recover(
+        &mut self,
+        span: text::Span,
+        options: &Options<'_>,
+    ) -> Result<Option<Plan>, Diagnostic> {
         let Program { sources, origins, engine, .. } = &mut self.program;
         let refuse = |error: StepError| {
-            Problem::error(error.to_string()).at(span, "").into_diagnostic(sources)
+            Diagnostic::of(&Problem::error(error.to_string()).at(span, ""), sources)
         };
         let recovery = engine.plan(options).map_err(refuse)?;
         if let Some(plan) = recovery.best() {
@@ -127,7 +130,7 @@ impl Player {
         } else if recovery != Recovery::Valid {
             let problem = no_plan(engine, &recovery).at(span, "");
             let gave_up = matches!(recovery, Recovery::GaveUp(_));
-            return Err(problem.into_diagnostic(sources).with_gave_up(gave_up));
+            return Err(Diagnostic::of(&problem, sources).with_gave_up(gave_up));
         }
         Ok(recovery.best().cloned())
     }

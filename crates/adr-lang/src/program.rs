@@ -4,16 +4,17 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::Line;
-use crate::diagnostic::{Diagnostic, Diagnostics, Report};
-use crate::elaborate::{self, Context, Places, Producible, with_texts};
+use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::elaborate::{self, Places, Producible, with_texts};
 use crate::files::Files;
+use crate::logic::text::{Context, Parser, Report, Span};
 use crate::origins::Origins;
-use crate::parser::Parser;
+use crate::parser;
 use crate::player::Player;
 use crate::recover::{Engine, Step, Style};
 use crate::refusal::Scene;
 use crate::resolver::Resolver;
-use crate::source::{Sources, Span};
+use crate::source::Sources;
 use crate::syntax;
 use crate::track::System;
 
@@ -61,25 +62,36 @@ fn read(
     for path in paths {
         files.read(path.as_ref(), resolver, &mut report);
     }
-    let Files { sources, declarations, initial_edges, steps, broken, is_partial, .. } = files;
+    let Files { sources, declarations, system, initial_edges, steps, broken, is_partial, .. } =
+        files;
     if is_partial {
-        return Err(report.finish(&sources));
+        return Err(Diagnostics::of(report, &sources));
     }
 
     let mut cx = Context::new(sources.all(), &mut report);
-    broken.into_iter().for_each(|span| cx.excuse_all_in(span));
-    let (style, places) = elaborate::style(&mut cx, &declarations);
+    let unparsed = broken.into_iter().flat_map(|span| syntax::names_in(sources.all(), span));
+    unparsed.for_each(|name| cx.excuse(name));
+    let (style, places) =
+        elaborate::style(&mut cx, &declarations, system.map(|_| &initial_edges[..]));
     let mut producible = Producible::by(&style);
     let mut engine = Engine::new(&Arc::new(style));
     let origins = plant(&mut cx, &mut engine, initial_edges, &mut producible);
     check_steps(&mut cx, engine.style(), &steps, &mut producible);
-    if cx.report.errors() > 0 {
-        return Err(report.finish(&sources));
+    if cx.report().errors() > 0 {
+        return Err(Diagnostics::of(report, &sources));
     }
+    cx.warn_of_lone_variables(|name| engine.graph().node_named(name).is_some());
     if has_every_step {
         producible.warn_of_idle_invariants(&mut cx, &sources, engine.style(), &places);
     }
-    Ok(Program { warnings: report.finish(&sources), sources, places, origins, engine, steps })
+    Ok(Program {
+        warnings: Diagnostics::of(report, &sources),
+        sources,
+        places,
+        origins,
+        engine,
+        steps,
+    })
 }
 
 /// Loads one text, which may not `use` another. Diagnostics call it `name`.
@@ -143,23 +155,25 @@ impl fmt::Debug for Program {
 
 /// Adds the initial edges.
 fn plant(
-    cx: &mut Context<'_>,
+    cx: &mut Context<'_, '_>,
     engine: &mut Engine,
     edges: Vec<Span>,
     producible: &mut Producible,
 ) -> Origins {
-    let (source, mut origins) = (cx.source, Origins::default());
+    let (source, mut origins) = (cx.source(), Origins::default());
     for span in edges {
-        let parsed = Parser::new(source, span).edge();
+        let parsed = parser::edge(&mut Parser::new(source, span));
         let Some(edge) = parsed.map_or_else(|problem| cx.fail(problem), Some) else { continue };
-        let Some(ty) = cx.atom_type(engine.style().types(), &edge.atom) else { continue };
+        let Some(ty) = elaborate::atom_type(cx, engine.style().types(), &edge.atom) else {
+            continue;
+        };
         producible.insert(ty);
         let added = with_texts(source, &edge.atom.nodes, |nodes| {
             engine.system_mut().add(&*edge.name.text(source), ty, nodes, edge.mark)
         });
         match added {
             Ok(_) => origins.record(engine.graph(), span),
-            Err(error) => cx.report.add_error_with(|| {
+            Err(error) => cx.report().add_error_with(|| {
                 let scene = Scene { source, engine, origins: &origins, places: &Places::default() };
                 scene.refusal(&syntax::Step::Add(edge), span, &error.into())
             }),
@@ -168,9 +182,14 @@ fn plant(
     origins
 }
 
-fn check_steps(cx: &mut Context<'_>, style: &Style, steps: &[Span], producible: &mut Producible) {
+fn check_steps(
+    cx: &mut Context<'_, '_>,
+    style: &Style,
+    steps: &[Span],
+    producible: &mut Producible,
+) {
     for &span in steps {
-        let parsed = Parser::new(cx.source, span).step();
+        let parsed = parser::step(&mut Parser::new(cx.source(), span));
         let Some(written) = parsed.map_or_else(|problem| cx.fail(problem), Some) else { continue };
         if let Some(Line::Step(Step::Add { ty, .. })) = elaborate::step(cx, style, &written) {
             producible.insert(ty);

@@ -1,19 +1,20 @@
 //! A refused step as a diagnostic: the word at fault, and the earlier text that it clashes with.
 
-use crate::diagnostic::{Diagnostic, Problem, named};
+use crate::diagnostic::{Diagnostic, named};
 use crate::elaborate::{Places, node_type_conflict};
 use crate::graph::{EdgeId, GraphError};
+use crate::logic::text::{Name, Problem, Span};
 use crate::logic::{ApplyError, Clause};
 use crate::origins::Origins;
-use crate::recover::{Engine, StepError};
-use crate::rewrite::RewriteError;
-use crate::source::{Sources, Span};
-use crate::syntax::{Atom, Name, Step};
+use crate::recover::{Action, Engine, StepError};
+use crate::rewrite::{Mismatch, RewriteError};
+use crate::source::Sources;
+use crate::syntax::{Atom, Step};
 use crate::track::{System, TrackError};
 
 /// Why `system` refused a step that came from no file, with a near name for a misspelt vertex.
 pub fn explain_refusal(system: &System, error: &StepError) -> Diagnostic {
-    advise(system, error).into_diagnostic(&Sources::default())
+    Diagnostic::of(&advise(system, error), &Sources::default())
 }
 
 fn advise(system: &System, error: &StepError) -> Problem {
@@ -23,6 +24,15 @@ fn advise(system: &System, error: &StepError) -> Problem {
             Some(_) => problem.help(format!("{} is a node", named(name))),
             None => problem.near(name, system.graph().records().filter_map(|it| it.name().given())),
         },
+        StepError::Track(TrackError::Graph(GraphError::NoNode { name })) => {
+            let graph = system.graph();
+            let near =
+                problem.near(name, graph.nodes().filter_map(|it| graph.node_name(it).given()));
+            match graph.record_named(name) {
+                Some(_) => near.help(format!("{} is an edge; pass one of its nodes", named(name))),
+                None => near.or_help("an argument must be live: some edge or vertex must touch it"),
+            }
+        }
         StepError::Track(TrackError::RefinedChild { child_name, .. }) => {
             problem.help(format!("fold {} first", named(child_name)))
         }
@@ -41,7 +51,7 @@ pub(crate) struct Scene<'a> {
 impl Scene<'_> {
     pub(crate) fn refusal(&self, step: &Step, span: Span, error: &StepError) -> Problem {
         let problem = advise(self.engine.system(), error);
-        let subject = step.subject().map_or(span, |name| name.0);
+        let subject = step.subject().map_or(span, |name| name.span());
         match error {
             StepError::Track(TrackError::Graph(error)) => {
                 self.by_graph(problem, step, subject, error)
@@ -50,7 +60,14 @@ impl Scene<'_> {
                 clause,
                 production,
                 ..
-            })) => self.by_contract(problem.at(span, ""), production, *clause),
+            })) => {
+                let action = self.engine.style().grammar().find(production).map(Action::Apply);
+                self.by_clause(problem.at(span, ""), action, *clause)
+            }
+            StepError::Rewrite(RewriteError::Guard { clause, rule, .. }) => {
+                let action = self.engine.style().rules().find(rule).map(Action::Rewrite);
+                self.by_clause(problem.at(span, ""), action, *clause)
+            }
             StepError::Track(
                 TrackError::FixedChild { child: vertex, .. }
                 | TrackError::NotTheMissingLeaf { vertex, .. },
@@ -58,23 +75,25 @@ impl Scene<'_> {
             StepError::Track(TrackError::Refined { vertex, .. }) => {
                 let child = self.engine.system().get(*vertex).and_then(|it| it.child(0));
                 let refined = child.and_then(|child| self.origins.of(child.id()));
-                problem.at(subject, "").also_if(refined, "its first child comes from here")
+                problem.at(subject, "").also(refined, "its first child comes from here")
             }
-            StepError::Rewrite(RewriteError::NoMatch { rule, .. }) => {
+            StepError::Rewrite(RewriteError::NoMatch { rule, why, .. }) => {
                 let rule = self.engine.style().rules().find(rule);
                 let pattern = rule.and_then(|rule| self.places.patterns.get(rule.index()));
-                problem.at(subject, "").also_if(pattern.copied(), "the pattern")
+                match **why {
+                    Mismatch::NoClause { vertex, .. } => self.made(problem.at(subject, ""), vertex),
+                    _ => problem.at(subject, "").also(pattern.copied(), "the pattern"),
+                }
             }
             _ => problem.at(subject, ""),
         }
     }
 
-    fn by_contract(&self, problem: Problem, production: &str, clause: Clause) -> Problem {
-        let production = self.engine.style().grammar().find(production);
-        let written = production.and_then(|id| self.places.clauses.get(&(id, clause)));
+    fn by_clause(&self, problem: Problem, action: Option<Action>, clause: Clause) -> Problem {
+        let written = action.and_then(|action| self.places.clauses.get(&(action, clause)));
         let when =
             if clause == Clause::Requires { "is false before" } else { "would be false after" };
-        problem.also_if(written.copied(), format!("this {when} the step"))
+        problem.also(written.copied(), format!("this {when} the step"))
     }
 
     fn by_graph(
@@ -102,6 +121,10 @@ impl Scene<'_> {
             (GraphError::NodeType { name, position, .. }, Step::Add(edge)) => {
                 self.conflict(&edge.atom, name, *position).unwrap_or(problem.at(subject, ""))
             }
+            (GraphError::NoNode { name } | GraphError::ArgumentType { name, .. }, _) => {
+                let argument = step.passes().iter().find(|node| node.text(self.source) == *name);
+                problem.at(argument.map_or(subject, |node| node.span()), "")
+            }
             (GraphError::Fixed { edge, .. } | GraphError::WrongType { edge, .. }, _) => {
                 self.made(problem.at(subject, ""), *edge)
             }
@@ -117,9 +140,9 @@ impl Scene<'_> {
         name: &str,
         owner: Option<Option<Span>>,
     ) -> Problem {
-        let mut mentions = given.filter(|it| it.text(self.source) == name).map(|it| it.0);
+        let mut mentions = given.filter(|it| it.text(self.source) == name).map(|it| it.span());
         let first = owner.unwrap_or_else(|| mentions.next());
-        problem.also_if(mentions.next(), "").also_if(first, "the name is given here")
+        problem.also(mentions.next(), "").also(first, "the name is given here")
     }
 
     fn conflict(&self, atom: &Atom, name: &str, position: usize) -> Option<Problem> {
@@ -131,14 +154,14 @@ impl Scene<'_> {
             Some(node) => (self.origins.of_node(self.source, graph, node), graph.node_type(node)?),
             None => {
                 let (first, ty) = tentacles.find(|(node, _)| node.text(self.source) == name)?;
-                (Some(first.0), ty)
+                (Some(first.span()), ty)
             }
         };
-        Some(node_type_conflict(types, name, (here.0, needed), earlier))
+        Some(node_type_conflict(types, name, (here.span(), needed), earlier))
     }
 
     fn made(&self, problem: Problem, edge: EdgeId) -> Problem {
         let name = named(&self.engine.graph().edge_name(edge).to_string());
-        problem.also_if(self.origins.of(edge), format!("{name} comes from here"))
+        problem.also(self.origins.of(edge), format!("{name} comes from here"))
     }
 }

@@ -1,19 +1,15 @@
 //! The text of a program, and places in it.
 
 use std::fmt;
-use std::ops::Range;
 use std::sync::OnceLock;
 
 use crate::diagnostic::printable;
-use crate::lexer::{Kind, Lexer};
+use crate::logic::text::{self, Parser};
 use crate::provenance::{IMPORTED, Provenance};
 
 /// A stretch of a program's text. [`Sources::locate`] turns it into a file, line and column.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Span {
-    start: u32,
-    end: u32,
-}
+pub struct Span(pub(crate) text::Span);
 
 /// Where something is written. It displays as `file:line:column`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -59,7 +55,8 @@ struct Position {
 impl Sources {
     /// Where a span of this program begins. Constant time, after one pass over the file.
     pub fn locate(&self, span: Span) -> Location {
-        let after = self.files.partition_point(|file| file.span.start <= span.start);
+        let start = |span: Span| span.0.range().start;
+        let after = self.files.partition_point(|file| start(file.span) <= start(span));
         let Some(file) = self.files[..after].last() else {
             return Location { file: String::new(), line: 1, column: 1 };
         };
@@ -72,7 +69,7 @@ impl Sources {
             }));
             milestones
         });
-        let offset = bytes.len().min((span.start - file.span.start) as usize);
+        let offset = bytes.len().min(start(span) - start(file.span));
         let position = milestones[offset / STRIDE].after(&bytes[offset - offset % STRIDE..offset]);
         Location {
             file: file.name.clone(),
@@ -83,7 +80,7 @@ impl Sources {
 
     /// The text of a span of this program, as written: it may hold control characters.
     pub fn text(&self, span: Span) -> &str {
-        self.text.get(span.range()).unwrap_or_default()
+        self.text.get(span.0.range()).unwrap_or_default()
     }
 
     /// The comment that ends the line on which a span ends, trimmed and without its `//`.
@@ -91,59 +88,40 @@ impl Sources {
     /// A generated file may say there where an edge came from. It is `None` if much else follows
     /// the span on its line. Like [`text`](Self::text), it may hold control characters.
     pub fn comment(&self, span: Span) -> Option<&str> {
-        let mut end = span.range().end;
-        let mut lexer = Lexer::new(&self.text, Span::new(end..self.text.len()));
+        let mut end = span.0.range().end;
+        let mut parser = Parser::new(&self.text, text::Span::new(end..self.text.len()));
         for _ in 0..MAX_TOKENS_BEFORE_COMMENT {
-            let token = lexer.next_token();
-            if token.starts_line || token.kind == Kind::End {
-                let gap = self.text.get(end..token.span.range().start)?;
+            let gap = self.text.get(end..parser.span().range().start)?;
+            if gap.contains('\n') || parser.at_end() {
                 return Some(gap.lines().next()?.split_once("//")?.1.trim());
             }
-            end = token.span.range().end;
+            end = parser.advance().range().end;
         }
         None
     }
 
     /// The line of a YAML file, or the like, that the [`comment`](Self::comment) after a span names.
     pub fn provenance(&self, span: Span) -> Option<Provenance<'_>> {
-        let after = self.files.partition_point(|file| file.span.start <= span.start);
+        let after =
+            self.files.partition_point(|file| file.span.0.range().start <= span.0.range().start);
         let file = self.files[..after].last()?;
         Provenance::parse(self.comment(span)?, self.text(file.span).starts_with(IMPORTED))
     }
 
-    pub(crate) fn add(&mut self, name: &str, first_line: usize, text: &str) -> Span {
-        let span = Span::new(self.text.len()..self.text.len() + text.len());
+    /// Offsets fit in a span because text is refused past `MAX_TEXT_BYTES`.
+    pub(crate) fn add(&mut self, name: &str, first_line: usize, text: &str) -> text::Span {
+        let span = text::Span::new(self.text.len()..self.text.len() + text.len());
         self.text.reserve(text.len() + 1);
         self.text.push_str(text);
         self.text.push('\n');
         let milestones = OnceLock::new();
-        self.files.push(File { name: name.to_owned(), span, first_line, milestones });
+        self.files.push(File { name: name.to_owned(), span: Span(span), first_line, milestones });
         span
     }
 
     /// The text that spans index.
     pub(crate) fn all(&self) -> &str {
         &self.text
-    }
-}
-
-impl Span {
-    /// Offsets fit because text is refused past `MAX_TEXT_BYTES`.
-    pub(crate) fn new(range: Range<usize>) -> Self {
-        Self { start: range.start as u32, end: range.end as u32 }
-    }
-
-    pub(crate) fn range(self) -> Range<usize> {
-        self.start as usize..self.end as usize
-    }
-
-    pub(crate) fn to(self, last: Self) -> Self {
-        Self { start: self.start, end: last.end.max(self.end) }
-    }
-
-    /// The empty span at the end of this one.
-    pub(crate) fn end(self) -> Self {
-        Self { start: self.end, end: self.end }
     }
 }
 
@@ -179,7 +157,7 @@ mod tests {
             let start = sources.add("file", 1, &text).range().start;
             for at in (0..=text.len()).filter(|&at| text.is_char_boundary(at)) {
                 let lines: Vec<_> = text[..at].split('\n').collect();
-                let found = sources.locate(Span::new(start + at..start + at));
+                let found = sources.locate(Span(text::Span::new(start + at..start + at)));
                 assert_eq!(found.line, lines.len());
                 assert_eq!(found.column, lines.last().unwrap().chars().count() + 1);
             }

@@ -7,6 +7,7 @@ mod method;
 mod options;
 mod plan;
 mod planner;
+mod print;
 mod recovery;
 mod step;
 mod style;

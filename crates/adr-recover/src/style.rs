@@ -6,13 +6,14 @@ use std::sync::{Arc, OnceLock};
 use thiserror::Error;
 
 use crate::graph::{EdgeType, TypeGraph};
-use crate::logic::{Grammar, Invariant, LogicError, ProductionId, Query, Violation};
+use crate::logic::{Definition, Grammar, Invariant, LogicError, ProductionId, Query, Violation};
 use crate::rewrite::{RuleId, RuleSet};
 
 /// Everything that is said about a system, as opposed to what happened to it.
 #[derive(Clone, Debug)]
 pub struct Style {
     rules: RuleSet,
+    definitions: Vec<Definition>,
     invariants: Vec<Invariant>,
     /// The finer [parts](Invariant::parts) of the invariants, and which invariants have any.
     parts: Vec<Invariant>,
@@ -58,8 +59,18 @@ impl Style {
     pub fn new(rules: RuleSet) -> Self {
         let (costs, kept) = (BTreeMap::new(), BTreeSet::new());
         let (invariants, positions) = (Vec::new(), BTreeMap::new());
-        let (parts, is_split, preconditions) = Default::default();
-        Self { rules, invariants, parts, is_split, positions, costs, kept, preconditions }
+        let (definitions, parts, is_split, preconditions) = Default::default();
+        Self {
+            rules,
+            definitions,
+            invariants,
+            parts,
+            is_split,
+            positions,
+            costs,
+            kept,
+            preconditions,
+        }
     }
 
     /// Adds an invariant and returns its position. Fails on a name in use, or on other types.
@@ -77,6 +88,16 @@ impl Style {
         self.invariants.push(invariant);
         self.preconditions.push(OnceLock::new());
         Ok(self.invariants.len() - 1)
+    }
+
+    /// Lists a definition, so that it is printed with the style even if no formula uses it. Fails
+    /// on other types.
+    pub fn add_definition(&mut self, definition: Definition) -> Result<(), StyleError> {
+        if definition.types() != self.types() {
+            return Err(StyleError::Foreign);
+        }
+        self.definitions.push(definition);
+        Ok(())
     }
 
     /// Sets what a step costs. Fails on 0.
@@ -106,6 +127,11 @@ impl Style {
     /// The rules and faults.
     pub fn rules(&self) -> &RuleSet {
         &self.rules
+    }
+
+    /// The definitions that were listed.
+    pub fn definitions(&self) -> &[Definition] {
+        &self.definitions
     }
 
     /// The invariants. A violation names its invariant by its position here.

@@ -9,6 +9,7 @@ mod side;
 mod signature;
 mod sorts;
 mod term;
+pub mod text;
 
 pub use adr_track as track;
 pub use adr_track::{graph, logic};

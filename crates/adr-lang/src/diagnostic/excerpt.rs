@@ -23,7 +23,7 @@ pub(super) struct Excerpt {
 
 /// Labels a span, in the excerpt that already shows it or in a new one.
 pub(super) fn add_label(excerpts: &mut Vec<Excerpt>, sources: &Sources, span: Span, label: String) {
-    let (all, range) = (sources.all(), span.range());
+    let (all, range) = (sources.all(), span.0.range());
     if all.get(range.clone()).is_none() {
         return;
     }

@@ -1,19 +1,16 @@
 //! Errors and warnings, ready to show.
 
 mod excerpt;
-mod near;
-mod problem;
 mod render;
 mod text;
 
 use std::fmt;
 
 use excerpt::Excerpt;
-pub use near::nearest;
-pub(crate) use problem::{Problem, Report};
-pub use text::printable;
-pub(crate) use text::{code, count, named};
+pub(crate) use text::{count, named};
+pub use text::{nearest, printable};
 
+use crate::logic::text::{Problem, Report};
 use crate::source::{Location, Sources, Span};
 
 /// Whether a diagnostic stops the work.
@@ -63,6 +60,15 @@ impl Diagnostic {
     pub fn new(severity: Severity, message: &str) -> Self {
         let message = text::brief(message);
         Self { severity, message, excerpts: Vec::new(), help: Vec::new(), gave_up: false }
+    }
+
+    pub(crate) fn of(problem: &Problem, sources: &Sources) -> Self {
+        let severity = if problem.is_warning() { Severity::Warning } else { Severity::Error };
+        let mut diagnostic = Self::new(severity, problem.message());
+        for (span, label) in problem.labels() {
+            diagnostic = diagnostic.at(sources, Span(*span), label);
+        }
+        problem.advice().iter().fold(diagnostic, |diagnostic, help| diagnostic.with_help(help))
     }
 
     /// Points at a span. The first is the cause, and later ones are context.
@@ -120,6 +126,14 @@ impl Diagnostic {
 }
 
 impl Diagnostics {
+    pub(crate) fn of(report: Report, sources: &Sources) -> Self {
+        Self {
+            omitted_errors: report.errors().saturating_sub(Report::LIMIT),
+            omitted_warnings: report.warnings().saturating_sub(Report::LIMIT),
+            shown: report.into_problems().iter().map(|it| Diagnostic::of(it, sources)).collect(),
+        }
+    }
+
     /// The diagnostics that were kept.
     pub fn iter(&self) -> std::slice::Iter<'_, Diagnostic> {
         self.shown.iter()
@@ -133,6 +147,12 @@ impl Diagnostics {
     /// How many errors were found, kept or not.
     pub fn error_count(&self) -> usize {
         self.iter().filter(|each| each.severity == Severity::Error).count() + self.omitted_errors
+    }
+
+    /// How many warnings were found, kept or not.
+    pub fn warning_count(&self) -> usize {
+        self.iter().filter(|each| each.severity == Severity::Warning).count()
+            + self.omitted_warnings
     }
 
     /// Every diagnostic, with blank lines between them, and then the number left out.

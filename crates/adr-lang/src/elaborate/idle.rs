@@ -1,12 +1,13 @@
 //! The warning for an invariant that can never bite.
 
-use super::{Context, Places};
-use crate::diagnostic::{Problem, named};
+use super::Places;
+use crate::diagnostic::named;
 use crate::graph::EdgeType;
+use crate::logic::text::{Context, Problem};
 use crate::recover::Style;
 use crate::rewrite::Term;
-use crate::source::Sources;
-use crate::syntax::Name;
+use crate::source::{Sources, Span};
+use crate::syntax::names_in;
 
 /// For each edge type, whether anything in the files can make an edge of it.
 pub(crate) struct Producible(Vec<bool>);
@@ -36,22 +37,22 @@ impl Producible {
 
     pub(crate) fn warn_of_idle_invariants(
         &self,
-        cx: &mut Context<'_>,
+        cx: &mut Context<'_, '_>,
         sources: &Sources,
         style: &Style,
         places: &Places,
     ) {
         for (invariant, &span) in style.invariants().iter().zip(&places.invariants) {
             let Some(ty) = invariant.idle_type(|ty| self.0[ty.index()]) else { continue };
-            if sources.comment(span).is_some_and(|comment| comment.starts_with(MAY_BE_IDLE)) {
+            if sources.comment(Span(span)).is_some_and(|comment| comment.starts_with(MAY_BE_IDLE)) {
                 continue;
             }
             let ty = style.types().edge_type_name(ty);
-            let mention = Name::all_in(cx.source, span).find(|&name| cx.text(name) == ty);
+            let mention = names_in(cx.source(), span).find(|&name| cx.text(name) == ty);
             let (name, ty) = (named(invariant.name()), named(ty));
-            cx.report.add(
+            cx.report().add(
                 Problem::warning(format!("the invariant {name} can never be violated"))
-                    .at(mention.map_or(span, |it| it.0), format!("nothing can produce {ty}"))
+                    .at(mention.map_or(span, |it| it.span()), format!("nothing can produce {ty}"))
                     .help(
                         "no initial edge, `add`, production, rule or fault in these files makes it",
                     ),

@@ -1,38 +1,49 @@
 //! Steps: all that can be checked against the style, without a system.
 
-use super::context::Context;
-use super::every;
-use super::rule::{sort_problem, term};
-use crate::Line;
-use crate::diagnostic::{Problem, count, named};
-use crate::graph::{EdgeType, Production};
+use super::atom_type;
+use crate::diagnostic::{count, named};
+use crate::graph::{GraphError, NodeType, Origin, Production, TypeGraph};
 use crate::logic::Grammar;
+use crate::logic::text::{Context, Name, Problem, every};
 use crate::recover::{Step, Style};
-use crate::rewrite::{Rule, RuleId, Site, SortError, Term};
-use crate::syntax::{self, Name};
+use crate::rewrite::text::TermText;
+use crate::rewrite::{Rule, RuleId, Term};
+use crate::{Line, quote, syntax};
 
-pub(crate) fn step(cx: &mut Context<'_>, style: &Style, written: &syntax::Step) -> Option<Line> {
-    let source = cx.source;
+pub(crate) fn step(
+    cx: &mut Context<'_, '_>,
+    style: &Style,
+    written: &syntax::Step,
+) -> Option<Line> {
+    let source = cx.source();
     let text = |name: &Name| name.text(source).into_owned();
     let texts = |names: &[Name]| names.iter().map(text).collect();
-    Some(Line::Step(match written {
-        syntax::Step::Apply { production, edge, names, nodes } => {
+    let step = match written {
+        syntax::Step::Apply { production, edge, names, nodes, .. } => {
             if style.rules().find(&cx.text(*production)).is_some()
                 && style.grammar().find(&cx.text(*production)).is_none()
             {
                 return wrong_kind(cx, *production, "rule", "rewrite … at …");
             }
+            check_not_a_map(cx, style, *production)?;
             let id = cx.production(style.grammar(), *production)?;
             let known = style.grammar().production(id)?;
+            check_passes(cx, style.types(), *production, known.parameters(), written.passes())?;
             check_names(cx, *production, known.right().len(), names)
                 .and(every(nodes.iter().map(|&(node, _)| check_created(cx, known, node))))?;
             let nodes = nodes.iter().map(|(local, name)| (text(local), text(name))).collect();
             Step::Apply { production: id, to: text(edge), names: texts(names), nodes }
         }
-        syntax::Step::Rewrite { rule, arguments, vertex, names } => {
+        syntax::Step::Rewrite { rule, arguments, vertex, names, .. } => {
             let id = find_rule(cx, style, *rule)?;
             let known = style.rules().get(id)?;
-            let made = if names.is_empty() { 0 } else { known.nameable().count() };
+            check_passes(cx, style.types(), *rule, known.node_parameters(), written.passes())?;
+            // What the calls of maps make depends on the vertex.
+            let made = if names.is_empty() || known.calls_maps() {
+                names.len()
+            } else {
+                known.nameable().count()
+            };
             let arguments = check_names(cx, *rule, made, names).and(closed_terms(
                 cx,
                 style.grammar(),
@@ -43,57 +54,95 @@ pub(crate) fn step(cx: &mut Context<'_>, style: &Style, written: &syntax::Step) 
         }
         syntax::Step::Fold(vertex) => Step::Fold { vertex: text(vertex) },
         syntax::Step::Add(syntax::Edge { mark, name, atom }) => {
-            let ty = cx.atom_type(style.types(), atom)?;
+            let ty = atom_type(cx, style.types(), atom)?;
             Step::Add { name: text(name), ty, nodes: texts(&atom.nodes), mark: *mark }
         }
         syntax::Step::Remove(leaf) => Step::Remove { leaf: text(leaf) },
         syntax::Step::Recover => return Some(Line::Recover),
-    }))
+    };
+    Some(Line::Step(step.passing(written.passes().iter().map(text))))
 }
 
-fn find_rule(cx: &mut Context<'_>, style: &Style, name: Name) -> Option<RuleId> {
+fn find_rule(cx: &mut Context<'_, '_>, style: &Style, name: Name) -> Option<RuleId> {
     style.rules().find(&cx.text(name)).or_else(|| {
         if style.grammar().find(&cx.text(name)).is_some() {
             return wrong_kind(cx, name, "production", "apply … to …");
         }
+        check_not_a_map(cx, style, name)?;
         cx.unknown("rule", name, |problem, text| {
             problem.near(text, style.rules().iter().map(|(_, rule)| rule.name()))
         })
     })
 }
 
-fn wrong_kind<T>(cx: &mut Context<'_>, name: Name, kind: &str, step: &str) -> Option<T> {
+fn wrong_kind<T>(cx: &mut Context<'_, '_>, name: Name, kind: &str, step: &str) -> Option<T> {
     let problem = Problem::error(format!("{} is a {kind}", cx.shown(name)));
-    cx.fail(problem.at(name.0, "").help(format!("its step is `{step}`")))
+    cx.fail(problem.at(name.span(), "").help(format!("its step is `{step}`")))
 }
 
-fn check_names(cx: &mut Context<'_>, maker: Name, made: usize, names: &[Name]) -> Option<()> {
+fn check_not_a_map(cx: &mut Context<'_, '_>, style: &Style, name: Name) -> Option<()> {
+    if style.rules().maps().is_empty() || style.rules().maps().find(&cx.text(name)).is_none() {
+        return Some(());
+    }
+    let problem = Problem::error(format!("{} is a map", cx.shown(name))).at(name.span(), "");
+    cx.fail(problem.help("no step takes a map: call it on the right side of a rule"))
+}
+
+fn check_passes<'p>(
+    cx: &mut Context<'_, '_>,
+    types: &TypeGraph,
+    taker: Name,
+    parameters: impl ExactSizeIterator<Item = (&'p str, NodeType)>,
+    passes: &[Name],
+) -> Option<()> {
+    let (expected, found) = (parameters.len(), passes.len());
+    if expected == found {
+        return passes
+            .iter()
+            .zip(parameters)
+            .try_for_each(|(&node, (_, ty))| cx.check_node(types, node, ty));
+    }
+    let error = GraphError::ArgumentCount { taker: cx.text(taker).into(), expected, found };
+    let problem =
+        Problem::error(error.to_string()).at(passes.get(expected).unwrap_or(&taker).span(), "");
+    let typed = parameters.map(|(name, ty)| [name, types.node_type_name(ty)].map(quote).join(": "));
+    let declared = format!("{}[{}]", quote(&cx.text(taker)), typed.collect::<Vec<_>>().join(", "));
+    cx.fail(if expected == 0 {
+        problem
+    } else {
+        problem.help(format!("it is declared as `{declared}`"))
+    })
+}
+
+fn check_names(cx: &mut Context<'_, '_>, maker: Name, made: usize, names: &[Name]) -> Option<()> {
     let Some(extra) = names.get(made) else { return Some(()) };
     let (maker, given) = (cx.shown(maker), names.len());
     let message = format!("too many names: {given} given, but {maker} makes {made} to name");
-    cx.fail(Problem::error(message).at(extra.0, "nothing takes this name"))
+    cx.fail(Problem::error(message).at(extra.span(), "nothing takes this name"))
 }
 
-fn check_created(cx: &mut Context<'_>, production: &Production, node: Name) -> Option<()> {
+fn check_created(cx: &mut Context<'_, '_>, production: &Production, node: Name) -> Option<()> {
     let text = cx.text(node);
-    if production.node_named(&text).is_some_and(|number| number >= production.arity()) {
+    if production.node_named(&text).and_then(|it| production.origin(it)) == Some(Origin::Created) {
         return Some(());
     }
-    cx.report.add_error_with(|| {
-        let created = production.nodes().skip(production.arity()).map(|(name, _)| named(name));
+    cx.report().add_error_with(|| {
+        let created =
+            production.nodes().zip(production.origins()).filter(|&(_, it)| it == Origin::Created);
+        let created = created.map(|((name, _), _)| named(name));
         let created = created.reduce(|list, name| list + ", " + &name).unwrap_or("none".into());
         Problem::error(format!("{} creates no node {}", named(production.name()), named(&text)))
-            .at(node.0, "")
+            .at(node.span(), "")
             .help(format!("it creates {created}"))
     });
     None
 }
 
 fn closed_terms(
-    cx: &mut Context<'_>,
+    cx: &mut Context<'_, '_>,
     grammar: &Grammar,
     rule: &Rule,
-    arguments: &[syntax::Term],
+    arguments: &[TermText],
 ) -> Option<Vec<Term>> {
     let parameters = rule.parameters();
     if let Some(extra) = arguments.get(parameters.len()) {
@@ -102,32 +151,9 @@ fn closed_terms(
         return cx.fail(problem.at(extra.span(), "no parameter takes this"));
     }
     every(
-        arguments.iter().zip(parameters).map(|(term, (_, ty))| closed_term(cx, grammar, term, ty)),
+        arguments
+            .iter()
+            .zip(parameters)
+            .map(|(term, (_, ty))| term.resolve_closed(cx, grammar, ty)),
     )
-}
-
-fn closed_term(
-    cx: &mut Context<'_>,
-    grammar: &Grammar,
-    written: &syntax::Term,
-    wanted: EdgeType,
-) -> Option<Term> {
-    let term = term(cx, grammar, written)?;
-    let variable = term.walk().enumerate().find_map(|(place, part)| match part {
-        Term::Variable(name) => Some((place, name.clone())),
-        _ => None,
-    });
-    let (place, cause) = match (variable, term.sort(grammar)) {
-        (Some((place, name)), _) => (place, SortError::OpenArgument { name }),
-        (None, Ok(sort)) if sort == wanted => return Some(term),
-        (None, Ok(sort)) => {
-            let [expected, found] =
-                [wanted, sort].map(|ty| grammar.types().edge_type_name(ty).into());
-            (0, SortError::Sort { expected, found })
-        }
-        (None, Err(error)) => {
-            (if let Site::Right(place) = error.site() { place } else { 0 }, error.cause().clone())
-        }
-    };
-    cx.fail(sort_problem(grammar, &cause, written.walk().nth(place).unwrap_or(written).span()))
 }

@@ -1,199 +1,193 @@
 //! Whole files. After an error the parser resumes at the next line that starts an item or an edge.
 
-use super::step::STEP_WORDS;
-use super::{Parsed, Parser};
-use crate::diagnostic::{Problem, Report, nearest};
-use crate::lexer::Kind;
+use super::step::{STEP_WORDS, step};
+use super::{BRACKETS, PARENTHESES, atom, edge, names};
+use crate::logic::text::{DefinitionText, Parsed, Parser, Problem, Report, Span, nearest};
 use crate::rewrite::RuleKind;
-use crate::source::Span;
-use crate::syntax::{Declaration, Edge, Item, Name, Production, Rule};
+use crate::rewrite::text::{MapText, RuleText};
+use crate::syntax::{Declaration, Edge, Item, Production};
 
-const DECLARATION_WORDS: [&str; 9] =
-    ["use", "node", "edge", "production", "rule", "fault", "invariant", "keep", "system"];
+/// The words that start an item.
+const KEYWORDS: &[&str] = &[
+    "use",
+    "node",
+    "edge",
+    "production",
+    "rule",
+    "fault",
+    "map",
+    "define",
+    "invariant",
+    "keep",
+    "system",
+    "apply",
+    "rewrite",
+    "fold",
+    "add",
+    "remove",
+    "recover",
+];
 
-impl Parser<'_> {
-    pub(crate) fn items(mut self, report: &mut Report) -> Vec<Item> {
-        let mut items = Vec::new();
-        while !self.at_end() {
-            let start = self.token.span;
-            if let Err(problem) = self.item(&mut items, report) {
+const CLAUSE_WORDS: [&str; 3] = ["requires", "ensures", "cost"];
+
+pub(crate) fn items(source: &str, span: Span, report: &mut Report) -> Vec<Item> {
+    let (mut parser, mut items) = (Parser::new(source, span).with_keywords(KEYWORDS), Vec::new());
+    while !parser.at_end() {
+        let start = parser.span();
+        if let Err(problem) = item(&mut parser, &mut items, report) {
+            report.add(problem);
+            skip_from(&mut parser, start, at_misspelt_item);
+            items.push(Item::Broken(start.to(parser.previous())));
+        }
+    }
+    items
+}
+
+fn item(parser: &mut Parser<'_>, items: &mut Vec<Item>, report: &mut Report) -> Parsed<()> {
+    let start = parser.span();
+    if STEP_WORDS.contains(&parser.written()) {
+        step(parser)?;
+        items.push(Item::Step(start.to(parser.previous())));
+    } else if parser.eat("system") {
+        items.push(Item::System(start));
+        block(parser, report, |_, span| items.push(Item::InitialEdge(span)))?;
+    } else if parser.eat("use") {
+        if !parser.written().starts_with('"') {
+            return Err(parser.expected("a path in double quotes"));
+        }
+        items.push(Item::Use(parser.name("a path")?));
+    } else {
+        items.push(match declaration(parser, report)? {
+            Some(declaration) => Item::Declaration(declaration.into()),
+            None => Item::Broken(start.to(parser.previous())),
+        });
+    }
+    Ok(())
+}
+
+/// `None` if errors inside it have been reported.
+fn declaration(parser: &mut Parser<'_>, report: &mut Report) -> Parsed<Option<Declaration>> {
+    let declaration = if parser.eat("node") {
+        Declaration::Nodes(names(parser, "a node type")?)
+    } else if parser.eat("edge") {
+        let names = names(parser, "an edge type")?;
+        let tentacles = parser.list(PARENTHESES, |parser| parser.name("a node type"))?;
+        Declaration::Edges { names, tentacles }
+    } else if parser.eat("production") {
+        return Ok(production(parser, report)?.map(Declaration::Production));
+    } else if parser.eat("rule") {
+        rule(parser, RuleKind::Rule)?
+    } else if parser.eat("fault") {
+        rule(parser, RuleKind::Fault)?
+    } else if parser.eat("map") {
+        Declaration::Map(MapText::parse(parser)?)
+    } else if parser.eat("define") {
+        Declaration::Definition(DefinitionText::parse(parser)?)
+    } else if parser.eat("invariant") {
+        let name = parser.name("the invariant's name")?;
+        parser.expect(":")?;
+        Declaration::Invariant(name, parser.formula()?)
+    } else if parser.eat("keep") {
+        Declaration::Keep(names(parser, "an edge type")?)
+    } else {
+        return Err(not_an_item(parser));
+    };
+    Ok(Some(declaration))
+}
+
+fn production(parser: &mut Parser<'_>, report: &mut Report) -> Parsed<Option<Production>> {
+    let name = parser.name("the production's name")?;
+    let takes = parser.optional_list(BRACKETS, |parser| parser.typed("a node type"))?;
+    if parser.at("(") {
+        return Err(parser.expected("`:`").help("node parameters go in square brackets"));
+    }
+    parser.expect(":")?;
+    let (left, mut right) = (atom(parser)?, Vec::new());
+    let is_whole = block(parser, report, |edge, _| right.push(edge))?;
+    let [requires, ensures] = parser.guards()?;
+    let cost = cost(parser)?;
+    Ok(is_whole.then_some(Production { name, takes, left, right, requires, ensures, cost }))
+}
+
+fn rule(parser: &mut Parser<'_>, kind: RuleKind) -> Parsed<Declaration> {
+    Ok(Declaration::Rule { kind, text: RuleText::parse(parser)?, cost: cost(parser)? })
+}
+
+fn cost(parser: &mut Parser<'_>) -> Parsed<Option<u32>> {
+    if !parser.eat("cost") {
+        return Ok(None);
+    }
+    let cost = parser.written().parse().ok().filter(|&cost| cost > 0);
+    if cost.is_none() || parser.peek().at(".") {
+        let problem = Problem::error(format!("a cost is a whole number from 1 to {}", u32::MAX));
+        let is_absent = parser.at_end() || parser.at_line_start();
+        return Err(problem.at(if is_absent { parser.previous() } else { parser.span() }, ""));
+    }
+    parser.advance();
+    Ok(cost)
+}
+
+/// `block = "{" (edge ","?)* "}"`. Tells whether every edge parsed.
+fn block(
+    parser: &mut Parser<'_>,
+    report: &mut Report,
+    mut each: impl FnMut(Edge, Span),
+) -> Parsed<bool> {
+    let open = parser.span();
+    parser.expect("{")?;
+    let mut is_whole = true;
+    while !parser.eat("}") {
+        if parser.at_end() || parser.at_keyword() {
+            let problem = Problem::error("this block is not closed").at(open, "opened here");
+            return Err(problem.also(parser.previous().end(), "expected `}`"));
+        }
+        let start = parser.span();
+        match edge(parser) {
+            Ok(edge) => each(edge, start.to(parser.previous())),
+            Err(problem) => {
                 report.add(problem);
-                self.skip_from(start, Self::at_misspelt_item);
-                items.push(Item::Broken(start.to(self.previous)));
+                is_whole = false;
+                skip_from(parser, start, at_block_entry);
             }
         }
-        items
+        parser.eat(",");
     }
+    Ok(is_whole)
+}
 
-    /// Whether a line starts here with an item's keyword, not used as a name.
-    pub(super) fn at_item_start(&self) -> bool {
-        let word = self.written();
-        self.token.starts_line
-            && (DECLARATION_WORDS.contains(&word) || STEP_WORDS.contains(&word))
-            && !self.peek().kind.may_follow_a_name()
+fn at_block_entry(parser: &Parser<'_>) -> bool {
+    parser.at("}") || (parser.at_line_start() && (parser.at("fixed") || parser.peek().at(":")))
+}
+
+fn at_misspelt_item(parser: &Parser<'_>) -> bool {
+    parser.at_line_start()
+        && parser.at_name()
+        && !parser.written().starts_with('"')
+        && (parser.peek().at_name() || parser.peek().at("{"))
+        && nearest(parser.written(), KEYWORDS).is_some()
+}
+
+/// Skips to an item, or to where `stop` holds, moving past `start` so that parsing ends.
+fn skip_from(parser: &mut Parser<'_>, start: Span, stop: fn(&Parser<'_>) -> bool) {
+    if parser.span() == start {
+        parser.advance();
     }
-
-    fn at_misspelt_item(&self) -> bool {
-        self.token.starts_line
-            && self.token.kind == Kind::Word
-            && matches!(self.peek().kind, Kind::Word | Kind::String | Kind::OpenBrace)
-            && nearest(self.written(), DECLARATION_WORDS.into_iter().chain(STEP_WORDS)).is_some()
+    while !(parser.at_end() || parser.at_keyword() || stop(parser)) {
+        parser.advance();
     }
+}
 
-    fn item(&mut self, items: &mut Vec<Item>, report: &mut Report) -> Parsed<()> {
-        let start = self.token.span;
-        if STEP_WORDS.contains(&self.written()) {
-            self.step()?;
-            items.push(Item::Step(start.to(self.previous)));
-        } else if self.eat_word("system") {
-            self.block(report, |_, span| items.push(Item::InitialEdge(span)))?;
-        } else if self.eat_word("use") {
-            if self.token.kind != Kind::String {
-                return Err(self.expected("a path in double quotes"));
-            }
-            items.push(Item::Use(self.name("a path")?));
-        } else {
-            items.push(match self.declaration(report)? {
-                Some(declaration) => Item::Declaration(declaration.into()),
-                None => Item::Broken(start.to(self.previous)),
-            });
-        }
-        Ok(())
-    }
-
-    /// `None` if errors inside it have been reported.
-    fn declaration(&mut self, report: &mut Report) -> Parsed<Option<Declaration>> {
-        let declaration = if self.eat_word("node") {
-            Declaration::Nodes(self.names("a node type")?)
-        } else if self.eat_word("edge") {
-            let names = self.names("an edge type")?;
-            let tentacles = self.parenthesised(|parser| parser.name("a node type"))?;
-            Declaration::Edges { names, tentacles }
-        } else if self.eat_word("production") {
-            return Ok(self.production(report)?.map(Declaration::Production));
-        } else if self.eat_word("rule") {
-            Declaration::Rule(self.rule(RuleKind::Rule)?)
-        } else if self.eat_word("fault") {
-            Declaration::Rule(self.rule(RuleKind::Fault)?)
-        } else if self.eat_word("invariant") {
-            let name = self.name("the invariant's name")?;
-            self.expect(Kind::Colon, "`:`")?;
-            Declaration::Invariant(name, self.statement()?)
-        } else if self.eat_word("keep") {
-            Declaration::Keep(self.names("an edge type")?)
-        } else {
-            return Err(self.not_an_item());
-        };
-        Ok(Some(declaration))
-    }
-
-    fn production(&mut self, report: &mut Report) -> Parsed<Option<Production>> {
-        let name = self.name("the production's name")?;
-        self.expect(Kind::Colon, "`:`")?;
-        let left = self.atom()?;
-        let mut right = Vec::new();
-        let is_whole = self.block(report, |edge, _| right.push(edge))?;
-        let requires = if self.eat_word("requires") { Some(self.statement()?) } else { None };
-        let ensures = if self.eat_word("ensures") { Some(self.statement()?) } else { None };
-        let cost = self.cost()?;
-        Ok(is_whole.then_some(Production { name, left, right, requires, ensures, cost }))
-    }
-
-    fn rule(&mut self, kind: RuleKind) -> Parsed<Rule> {
-        let name = self.name("the rule's name")?;
-        let has_parameters = self.token.kind == Kind::OpenParen;
-        let parameters = if has_parameters { self.parenthesised(Self::parameter)? } else { vec![] };
-        self.expect(Kind::Colon, "`:`")?;
-        let start = self.token.span;
-        let left = self.pattern()?;
-        let left_span = start.to(self.previous);
-        if !self.eat_arrow(Kind::FatArrow) {
-            return Err(self.expected("`=>`"));
-        }
-        Ok(Rule {
-            kind,
-            name,
-            parameters,
-            left,
-            left_span,
-            right: self.term()?,
-            cost: self.cost()?,
-        })
-    }
-
-    fn parameter(&mut self) -> Parsed<(Name, Name)> {
-        let name = self.name("a parameter")?;
-        self.expect(Kind::Colon, "`:`")?;
-        Ok((name, self.name("an edge type")?))
-    }
-
-    fn cost(&mut self) -> Parsed<Option<u32>> {
-        if !self.eat_word("cost") {
-            return Ok(None);
-        }
-        let cost = self.written().parse().ok().filter(|&cost| cost > 0);
-        if cost.is_none() || self.peek().kind == Kind::Dot {
-            let problem =
-                Problem::error(format!("a cost is a whole number from 1 to {}", u32::MAX));
-            let is_absent = self.at_end() || self.token.starts_line;
-            return Err(problem.at(if is_absent { self.previous } else { self.token.span }, ""));
-        }
-        self.advance();
-        Ok(cost)
-    }
-
-    /// `block = "{" (edge ","?)* "}"`. Tells whether every edge parsed.
-    fn block(&mut self, report: &mut Report, mut each: impl FnMut(Edge, Span)) -> Parsed<bool> {
-        let open = self.token.span;
-        self.expect(Kind::OpenBrace, "`{`")?;
-        let mut is_whole = true;
-        while !self.eat(Kind::CloseBrace) {
-            if self.at_end() || self.at_item_start() {
-                let problem = Problem::error("this block is not closed").at(open, "opened here");
-                return Err(problem.also(self.previous.end(), "expected `}`"));
-            }
-            let start = self.token.span;
-            match self.edge() {
-                Ok(edge) => each(edge, start.to(self.previous)),
-                Err(problem) => {
-                    report.add(problem);
-                    is_whole = false;
-                    self.skip_from(start, Self::at_block_entry);
-                }
-            }
-            self.eat(Kind::Comma);
-        }
-        Ok(is_whole)
-    }
-
-    fn at_block_entry(&self) -> bool {
-        self.token.kind == Kind::CloseBrace
-            || (self.token.starts_line
-                && (self.at_word("fixed") || self.peek().kind == Kind::Colon))
-    }
-
-    /// Skips to an item, or to where `stop` holds, moving past `start` so that parsing ends.
-    fn skip_from(&mut self, start: Span, stop: fn(&Self) -> bool) {
-        if self.token.span == start {
-            self.advance();
-        }
-        while !(self.at_end() || self.at_item_start() || stop(self)) {
-            self.advance();
-        }
-    }
-
-    fn not_an_item(&mut self) -> Problem {
-        // The fault is in this token, not at the end of the line before.
-        self.token.starts_line = false;
-        let problem = self.expected("a declaration or a step");
-        let word = self.written();
-        if matches!(word, "requires" | "ensures" | "cost") {
-            problem.help("a production's block is followed by `requires`, `ensures` and `cost`, in this order")
-        } else if word == "fixed" || self.peek().kind == Kind::Colon {
-            problem.help("an edge goes in a `system` block, or after `add`")
-        } else {
-            let clauses = ["requires", "ensures", "cost", "with"];
-            problem.near(word, DECLARATION_WORDS.into_iter().chain(STEP_WORDS).chain(clauses))
-        }
+fn not_an_item(parser: &Parser<'_>) -> Problem {
+    // The fault is in this token, not at the end of the line before.
+    let problem = Parser::new(parser.source(), parser.span()).expected("a declaration or a step");
+    let word = parser.written();
+    if CLAUSE_WORDS.contains(&word) {
+        problem.help(
+            "a production or a rule ends with `requires`, `ensures` and `cost`, in this order",
+        )
+    } else if word == "fixed" || parser.peek().at(":") {
+        problem.help("an edge goes in a `system` block, or after `add`")
+    } else {
+        problem.near(word, KEYWORDS.iter().chain(&CLAUSE_WORDS).chain(&["with"]))
     }
 }

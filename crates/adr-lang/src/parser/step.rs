@@ -1,82 +1,60 @@
-//! Steps, and the terms and patterns of rules.
+//! Steps.
 
-use super::{Parsed, Parser};
-use crate::lexer::Kind;
-use crate::syntax::{Name, Names, Pattern, Step, Term};
+use super::{BRACKETS, PARENTHESES, edge, names};
+use crate::logic::text::{Name, Names, Parsed, Parser};
+use crate::rewrite::text::TermText;
+use crate::syntax::Step;
 
 pub(super) const STEP_WORDS: [&str; 6] = ["apply", "rewrite", "fold", "add", "remove", "recover"];
 
-impl Parser<'_> {
-    pub(crate) fn step(&mut self) -> Parsed<Step> {
-        if self.eat_word("apply") {
-            self.apply()
-        } else if self.eat_word("rewrite") {
-            self.rewrite()
-        } else if self.eat_word("fold") {
-            self.name("a vertex").map(Step::Fold)
-        } else if self.eat_word("add") {
-            self.edge().map(Step::Add)
-        } else if self.eat_word("remove") {
-            self.name("an edge").map(Step::Remove)
-        } else if self.eat_word("recover") {
-            Ok(Step::Recover)
-        } else {
-            Err(self.expected("a step").near_or(
-                self.written(),
-                STEP_WORDS,
-                "a step starts with `apply`, `rewrite`, `fold`, `add`, `remove` or `recover`",
-            ))
-        }
+pub(crate) fn step(parser: &mut Parser<'_>) -> Parsed<Step> {
+    if parser.eat("apply") {
+        apply(parser)
+    } else if parser.eat("rewrite") {
+        rewrite(parser)
+    } else if parser.eat("fold") {
+        parser.name("a vertex").map(Step::Fold)
+    } else if parser.eat("add") {
+        edge(parser).map(Step::Add)
+    } else if parser.eat("remove") {
+        parser.name("an edge").map(Step::Remove)
+    } else if parser.eat("recover") {
+        Ok(Step::Recover)
+    } else {
+        let help = "a step starts with `apply`, `rewrite`, `fold`, `add`, `remove` or `recover`";
+        Err(parser.expected("a step").near(parser.written(), STEP_WORDS).or_help(help))
     }
+}
 
-    /// `pattern = name "(" patterns? ")" | name ("is" name)?`
-    pub(super) fn pattern(&mut self) -> Parsed<Pattern> {
-        let name = self.name("a pattern")?;
-        if self.token.kind == Kind::OpenParen {
-            let children = self.parenthesised(|parser| parser.nested(Self::pattern))?;
-            return Ok(Pattern::Production(name, children));
-        }
-        let ty = if self.eat_word("is") { Some(self.name("an edge type")?) } else { None };
-        Ok(Pattern::Variable(name, ty))
+fn apply(parser: &mut Parser<'_>) -> Parsed<Step> {
+    let (production, passes) = (parser.name("a production")?, passes(parser)?);
+    if parser.at("(") {
+        return Err(parser.expected("`to`").help("node arguments go in square brackets"));
     }
+    parser.expect("to")?;
+    let (edge, names) = (parser.name("an edge")?, new_names(parser)?);
+    let nodes = if parser.eat("with") { parser.separated(binding)? } else { Vec::new() };
+    Ok(Step::Apply { production, passes, edge, names, nodes })
+}
 
-    /// `term = name "(" terms? ")" | name | "new" name`
-    pub(super) fn term(&mut self) -> Parsed<Term> {
-        if self.eat(Kind::New) {
-            return self.name("an edge type").map(Term::New);
-        }
-        let name = self.name("a term")?;
-        if self.token.kind != Kind::OpenParen {
-            return Ok(Term::Variable(name));
-        }
-        Ok(Term::Production(name, self.parenthesised(|parser| parser.nested(Self::term))?))
-    }
+fn rewrite(parser: &mut Parser<'_>) -> Parsed<Step> {
+    let (rule, passes) = (parser.name("a rule")?, passes(parser)?);
+    let arguments = parser.optional_list(PARENTHESES, TermText::parse)?;
+    parser.expect("at")?;
+    let vertex = parser.name("a vertex")?;
+    Ok(Step::Rewrite { rule, passes, arguments, vertex, names: new_names(parser)? })
+}
 
-    fn apply(&mut self) -> Parsed<Step> {
-        let production = self.name("a production")?;
-        self.expect_word("to")?;
-        let edge = self.name("an edge")?;
-        let names = self.new_names()?;
-        let nodes = if self.eat_word("with") { self.separated(Self::binding)? } else { Vec::new() };
-        Ok(Step::Apply { production, edge, names, nodes })
-    }
+fn passes(parser: &mut Parser<'_>) -> Parsed<Names> {
+    parser.optional_list(BRACKETS, |parser| parser.node("a node"))
+}
 
-    fn rewrite(&mut self) -> Parsed<Step> {
-        let rule = self.name("a rule")?;
-        let has_arguments = self.token.kind == Kind::OpenParen;
-        let arguments = if has_arguments { self.parenthesised(Self::term)? } else { Vec::new() };
-        self.expect_word("at")?;
-        let vertex = self.name("a vertex")?;
-        Ok(Step::Rewrite { rule, arguments, vertex, names: self.new_names()? })
-    }
+fn new_names(parser: &mut Parser<'_>) -> Parsed<Names> {
+    if parser.eat("as") { names(parser, "a name") } else { Ok(Names::new()) }
+}
 
-    fn new_names(&mut self) -> Parsed<Names> {
-        if self.eat_word("as") { self.names("a name") } else { Ok(Names::new()) }
-    }
-
-    fn binding(&mut self) -> Parsed<(Name, Name)> {
-        let node = self.name("a node of the production")?;
-        self.expect(Kind::Equal, "`=`")?;
-        Ok((node, self.name("a name")?))
-    }
+fn binding(parser: &mut Parser<'_>) -> Parsed<(Name, Name)> {
+    let node = parser.name("a node of the production")?;
+    parser.expect("=")?;
+    Ok((node, parser.name("a name")?))
 }

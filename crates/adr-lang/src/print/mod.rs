@@ -6,62 +6,35 @@
 mod style;
 mod system;
 
-pub use style::{edge_type, formula, pattern, production, rule, style, term};
+pub use style::{definition, edge_type, formula, map, pattern, production, rule, style, term};
 pub use system::{edge, graph, system, system_ignoring_contracts};
 
-use crate::graph::Mark;
+use crate::graph::{EdgeType, Mark, TypeGraph, numeral};
 use crate::quote;
 use crate::recover::{Step, Style};
 
 /// A step, on one line.
 pub fn step(style: &Style, step: &Step) -> String {
-    match step {
-        Step::Apply { production, to, names, nodes } => {
-            applied(style.grammar().name(*production), to, names, nodes)
-        }
-        Step::Rewrite { rule, arguments, at, names } => {
-            let mut text = format!("rewrite {}", quote(style.rules().name(*rule)));
-            if !arguments.is_empty() {
-                text +=
-                    &format!("({})", list(arguments.iter().map(|it| term(style.grammar(), it))));
-            }
-            text + " at " + &quote(at) + &naming(names)
-        }
-        Step::Fold { vertex } => format!("fold {}", quote(vertex)),
-        Step::Add { name, ty, nodes, mark } => {
-            format!(
-                "add {}",
-                labelled(*mark, name, &atom(style.types().edge_type_name(*ty), nodes))
-            )
-        }
-        Step::Remove { leaf } => format!("remove {}", quote(leaf)),
-        _ => UNKNOWN.into(),
-    }
+    step.to_text_with(style.rules(), &spell)
 }
 
-/// Stands for a form that a later core has added. It does not parse, so it cannot be misread.
-const UNKNOWN: &str = "?";
-
-fn applied<T: AsRef<str>>(production: &str, to: &str, names: &[T], nodes: &[(T, T)]) -> String {
-    let text = format!("apply {} to {}{}", quote(production), quote(to), naming(names));
-    if nodes.is_empty() {
-        return text;
-    }
-    let binding =
-        |(local, name): &(T, T)| [quote(local.as_ref()), quote(name.as_ref())].join(" = ");
-    text + " with " + &list(nodes.iter().map(binding))
-}
-
-fn naming(given: &[impl AsRef<str>]) -> String {
-    if given.is_empty() { String::new() } else { format!(" as {}", names(given)) }
+fn spell(name: &str) -> String {
+    quote(name).into_owned()
 }
 
 fn labelled(mark: Mark, name: &str, atom: &str) -> String {
     [if mark == Mark::Fixed { "fixed " } else { "" }, &quote(name), ": ", atom].concat()
 }
 
-fn atom(ty: &str, nodes: impl IntoIterator<Item: AsRef<str>>) -> String {
-    [&quote(ty), "(", &names(nodes), ")"].concat()
+/// A numeral on an `int` tentacle needs no quotes, even with its sign.
+fn atom(types: &TypeGraph, ty: EdgeType, nodes: impl IntoIterator<Item: AsRef<str>>) -> String {
+    let mut text = [&quote(types.edge_type_name(ty)), "("].concat();
+    for (position, (node, &ty)) in nodes.into_iter().zip(types.tentacles(ty)).enumerate() {
+        let (node, comma) = (node.as_ref(), if position == 0 { "" } else { ", " });
+        let is_numeral = types.is_number(ty) && numeral(node).is_ok();
+        text.extend([comma, &if is_numeral { node.into() } else { quote(node) }]);
+    }
+    text + ")"
 }
 
 fn names(names: impl IntoIterator<Item: AsRef<str>>) -> String {
@@ -70,8 +43,4 @@ fn names(names: impl IntoIterator<Item: AsRef<str>>) -> String {
         text.extend([if text.is_empty() { "" } else { ", " }, &quote(name.as_ref())]);
     }
     text
-}
-
-fn list(parts: impl Iterator<Item = String>) -> String {
-    parts.collect::<Vec<_>>().join(", ")
 }

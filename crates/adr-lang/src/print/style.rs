@@ -1,11 +1,13 @@
 //! Declarations, and the formulas and terms in them.
 
-use super::{UNKNOWN, atom, labelled, list, names};
-use crate::graph::{EdgeType, TypeGraph};
-use crate::logic::{AssertedProduction, Clause, Formula, Grammar};
+use indexmap::IndexSet;
+
+use super::{atom, labelled, names, spell};
+use crate::graph::{EdgeType, NodeType, TypeGraph};
+use crate::logic::{AssertedProduction, Clause, Definition, Formula, Grammar, Quantity};
 use crate::quote;
 use crate::recover::{Action, Style};
-use crate::rewrite::{Pattern, Rule, RuleKind, Term};
+use crate::rewrite::{Map, Pattern, Rule, Term};
 
 /// Every declaration of a style. Each kind keeps its order, so identities read back the same.
 pub fn style(style: &Style) -> String {
@@ -15,8 +17,12 @@ pub fn style(style: &Style) -> String {
         cost => format!("{gap}cost {cost}\n"),
     };
     let mut sections = vec![type_graph(types)];
+    sections.push(definitions(style).into_iter().map(|it| definition(it) + "\n").collect());
     sections.extend(grammar.iter().map(|(id, it)| production(it) + &cost('\n', Action::Apply(id))));
-    let rules = style.rules().iter().map(|(id, it)| rule(it) + &cost(' ', Action::Rewrite(id)));
+    sections.extend(style.rules().maps().iter().map(|it| map(it) + "\n"));
+    let rules = style.rules().iter().map(|(id, it)| {
+        rule(it) + &cost(if it.has_guard() { '\n' } else { ' ' }, Action::Rewrite(id))
+    });
     sections.push(rules.collect());
     let invariants = style.invariants().iter().map(|invariant| {
         format!("invariant {}: {}\n", quote(invariant.name()), formula(types, invariant.formula()))
@@ -29,7 +35,7 @@ pub fn style(style: &Style) -> String {
 
 /// An edge type with the node type of each tentacle: `App(Http, Sql)`.
 pub fn edge_type(types: &TypeGraph, ty: EdgeType) -> String {
-    atom(types.edge_type_name(ty), tentacles(types, ty))
+    format!("{}({})", quote(types.edge_type_name(ty)), names(tentacles(types, ty)))
 }
 
 /// A production with its contract. Its cost belongs to the style.
@@ -37,11 +43,13 @@ pub fn production(asserted: &AssertedProduction) -> String {
     let production = asserted.production();
     let types = production.types();
     let interface = production.interface().map(|(name, _)| name);
-    let left = atom(types.edge_type_name(production.left()), interface);
-    let mut text = format!("production {}: {left} {{", quote(production.name()));
+    let left = atom(types, production.left(), interface);
+    let takes = typed(types, production.parameters());
+    let takes = if takes.is_empty() { takes } else { format!("[{takes}]") };
+    let mut text = format!("production {}{takes}: {left} {{", quote(production.name()));
     for slot in production.right() {
         let nodes = slot.nodes().iter().filter_map(|&node| production.node_name(node));
-        let atom = atom(types.edge_type_name(slot.ty()), nodes);
+        let atom = atom(types, slot.ty(), nodes);
         text.extend(["\n  ", &labelled(slot.mark(), slot.name(), &atom)]);
     }
     text += if production.right().is_empty() { "}" } else { "\n}" };
@@ -55,53 +63,40 @@ pub fn production(asserted: &AssertedProduction) -> String {
 
 /// A rule or a fault. Its cost belongs to the style.
 pub fn rule(rule: &Rule) -> String {
-    let grammar = rule.matcher().grammar();
-    let keyword = if rule.kind() == RuleKind::Fault { "fault" } else { "rule" };
-    let mut text = format!("{keyword} {}", quote(rule.name()));
-    if rule.parameters().len() > 0 {
-        let parameter =
-            |(name, ty)| [name, grammar.types().edge_type_name(ty)].map(quote).join(": ");
-        text += &format!("({})", list(rule.parameters().map(parameter)));
-    }
-    format!("{text}: {} => {}", pattern(grammar, rule.left()), term(grammar, rule.right()))
+    rule.to_text_with(&spell)
+}
+
+/// A map, with a line for each clause.
+pub fn map(map: Map<'_>) -> String {
+    map.to_text_with(&spell)
+}
+
+/// A definition.
+pub fn definition(definition: &Definition) -> String {
+    let (name, types) = (quote(definition.name()), definition.types());
+    let parameters = typed(types, definition.parameters());
+    format!("define {name}({parameters}): {}", formula(types, definition.body()))
 }
 
 /// A formula, with no more parentheses than it needs.
 pub fn formula(types: &TypeGraph, formula: &Formula) -> String {
-    formula.to_text_with(types, &|name| quote(name).into_owned())
+    formula.to_text_with(types, &spell)
 }
 
 /// The left side of a rule.
 pub fn pattern(grammar: &Grammar, top: &Pattern) -> String {
-    match top {
-        Pattern::Production(id, children) => {
-            let children = list(children.iter().map(|child| pattern(grammar, child)));
-            format!("{}({children})", quote(grammar.name(*id)))
-        }
-        Pattern::Variable(name, None) => quote(name).into(),
-        Pattern::Variable(name, Some(ty)) => {
-            format!("{} is {}", quote(name), quote(grammar.types().edge_type_name(*ty)))
-        }
-        _ => UNKNOWN.into(),
-    }
+    top.to_text_with(grammar, &spell)
 }
 
 /// The right side of a rule, or an argument.
 pub fn term(grammar: &Grammar, top: &Term) -> String {
-    match top {
-        Term::Production(id, children) => {
-            let children = list(children.iter().map(|child| term(grammar, child)));
-            format!("{}({children})", quote(grammar.name(*id)))
-        }
-        Term::Variable(name) => quote(name).into(),
-        Term::New(ty) => format!("new {}", quote(grammar.types().edge_type_name(*ty))),
-        _ => UNKNOWN.into(),
-    }
+    top.to_text_with(grammar, &spell)
 }
 
 /// Neighbouring edge types with the same tentacles share a line.
 fn type_graph(types: &TypeGraph) -> String {
-    let mut text = declaration("node", types.node_types().map(|ty| types.node_type_name(ty)));
+    let declared: Vec<_> = types.node_types().filter(|&ty| !types.is_number(ty)).collect();
+    let mut text = declaration("node", declared.iter().map(|&ty| types.node_type_name(ty)));
     let edges: Vec<_> = types.edge_types().collect();
     for group in edges.chunk_by(|&a, &b| types.compatible(a, b)) {
         let members = names(group.iter().map(|&ty| types.edge_type_name(ty)));
@@ -116,4 +111,45 @@ fn tentacles(types: &TypeGraph, ty: EdgeType) -> impl Iterator<Item = &str> {
 
 fn declaration<'a>(keyword: &str, members: impl ExactSizeIterator<Item = &'a str>) -> String {
     if members.len() == 0 { String::new() } else { format!("{keyword} {}\n", names(members)) }
+}
+
+fn typed<'a>(types: &TypeGraph, parameters: impl Iterator<Item = (&'a str, NodeType)>) -> String {
+    let each = parameters.map(|(name, ty)| [name, types.node_type_name(ty)].map(quote).join(": "));
+    each.collect::<Vec<_>>().join(", ")
+}
+
+/// Those that the style lists, and then any others that its formulas use.
+fn definitions(style: &Style) -> IndexSet<&Definition> {
+    let mut found: IndexSet<&Definition> = style.definitions().iter().collect();
+    let mut pending: Vec<&Formula> = found.iter().map(|it| it.body()).collect();
+    pending.extend(style.invariants().iter().map(|invariant| invariant.formula()));
+    for clause in [Clause::Requires, Clause::Ensures] {
+        let contracts = style.grammar().iter().filter_map(|(_, it)| it.clause(clause));
+        let guards = style.rules().iter().filter_map(|(_, it)| it.guard(clause));
+        pending.extend(contracts.chain(guards).map(|query| query.formula()));
+    }
+    while let Some(formula) = pending.pop() {
+        match formula {
+            Formula::Defined(definition, _) if found.insert(definition) => {
+                pending.push(definition.body())
+            }
+            Formula::Not(inner) | Formula::Forall(_, inner) | Formula::Exists(_, inner) => {
+                pending.push(inner)
+            }
+            Formula::And(parts) | Formula::Or(parts) => pending.extend(parts),
+            Formula::Implies(premise, conclusion) => pending.extend([&**premise, &**conclusion]),
+            Formula::Compare(left, _, right) => {
+                for (_, quantity) in left.terms().iter().chain(right.terms()) {
+                    if let Quantity::Count(_, it)
+                    | Quantity::Sum(_, _, it)
+                    | Quantity::Distinct(_, _, it) = quantity
+                    {
+                        pending.push(it);
+                    }
+                }
+            }
+            _ => {}
+        }
+    }
+    found
 }

@@ -265,7 +265,7 @@ fn variables_must_be_in_scope() {
             3 | invariant b: E(x) and forall E(y). x = y
               |                                    ^
               |
-              = help: only `forall` and `exists` bind variables, and a bare atom binds none; `requires` may also name the left side's nodes, and `ensures` any node
+              = help: only quantifiers and aggregates bind variables, and a bare atom binds none; a contract may also name its production's nodes, and `@name` is a node of the system
 
             error: `_` is any node, so it cannot be compared
              --> test.adr:4:32
@@ -281,7 +281,7 @@ fn variables_must_be_in_scope() {
             5 | production p: E(a) { l: Link(a, made) } requires a != made
               |                                                       ^^^^
               |
-              = help: only `forall` and `exists` bind variables, and a bare atom binds none; `requires` may also name the left side's nodes, and `ensures` any node
+              = help: only quantifiers and aggregates bind variables, and a bare atom binds none; a contract may also name its production's nodes, and `@name` is a node of the system
         "#]],
     );
 }

@@ -44,9 +44,9 @@ fn nesting_works_up_to_the_limit_and_is_refused_past_it() {
 
 #[test]
 fn a_long_chain_is_not_deep() {
-    for operator in [" and ", " or ", " = x = "] {
-        let chain = vec!["x = x"; 5000].join(operator);
-        assert_eq!(said(&format!("{STYLE} invariant i: forall E(x). {chain}")), "");
+    for operator in [" and ", " or ", " = "] {
+        let chain = vec!["x = y"; 5000].join(operator);
+        assert_eq!(said(&format!("{STYLE} invariant i: forall E(x), E(y). {chain}")), "");
     }
 }
 

@@ -9,14 +9,14 @@ fn comparing_nodes_of_different_types_earns_a_warning() {
     check(
         "node Chain, Access
          edge Client(Chain) edge Bank(Chain, Access)
-         invariant a: forall Bank(x, y), Client(z). y = z
+         invariant a: forall Bank(_, y), Client(z). y = z
          invariant b: forall Bank(_, key). Client(key)
          system { b: Bank(u, v), c: Client(u) }",
         expect![[r#"
             warning: nodes of different types are compared
              --> test.adr:3:44
               |
-            3 | invariant a: forall Bank(x, y), Client(z). y = z
+            3 | invariant a: forall Bank(_, y), Client(z). y = z
               |                                            ^   - this has type `Chain`
               |                                            |
               |                                            this has type `Access`

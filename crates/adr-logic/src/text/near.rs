@@ -25,13 +25,31 @@ pub fn nearest<T: AsRef<str>>(name: &str, known: impl IntoIterator<Item = T>) ->
         if (letter_set(&text) ^ letters).count_ones() as usize > 2 * bound {
             continue;
         }
-        match strsim::osa_distance(&wanted, &text) {
+        match edit_distance(&wanted, &text) {
             0 => return Some(candidate),
             distance if distance <= bound => (bound, best) = (distance - 1, Some(candidate)),
             _ => {}
         }
     }
     best
+}
+
+/// The optimal string alignment distance: insertions, deletions, substitutions and transpositions.
+fn edit_distance(a: &str, b: &str) -> usize {
+    let [a, b] = [a, b].map(|text| text.chars().collect::<Vec<_>>());
+    let mut rows = [(); 3].map(|()| (0..=b.len()).collect::<Vec<_>>());
+    for i in 0..a.len() {
+        rows.rotate_left(1);
+        let [older, old, new] = &mut rows;
+        new[0] = i + 1;
+        for j in 0..b.len() {
+            new[j + 1] = (old[j] + usize::from(a[i] != b[j])).min(old[j + 1].min(new[j]) + 1);
+            if i > 0 && j > 0 && (a[i], a[i - 1]) == (b[j - 1], b[j]) {
+                new[j + 1] = new[j + 1].min(older[j - 1] + 1);
+            }
+        }
+    }
+    rows[2][b.len()]
 }
 
 fn letter_set(text: &str) -> u128 {

@@ -1,11 +1,10 @@
 //! Text to tokens.
 
-use unicode_normalization::char::is_combining_mark;
-
-use crate::source::Span;
+use super::span::Span;
+use crate::Relation;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
+pub(super) enum Kind {
     /// A bare name, which may be a number or a word such as `add` that is not reserved.
     Word,
     String,
@@ -18,67 +17,51 @@ pub(crate) enum Kind {
     No,
     True,
     False,
-    OpenParen,
-    CloseParen,
-    OpenBrace,
-    CloseBrace,
-    Comma,
-    Colon,
-    Dot,
-    Equal,
-    NotEqual,
+    Relation(Relation),
     Arrow,
     FatArrow,
+    /// A bracket, or another sign of one character that has no second spelling.
+    Sign,
     UnclosedString,
     Stray,
     End,
 }
 
-impl Kind {
-    /// Whether it shows that the word before it is a name, and not a keyword that starts an item.
-    pub(crate) fn may_follow_a_name(self) -> bool {
-        use Kind::*;
-        matches!(self, OpenParen | CloseParen | Comma | Colon | Equal | NotEqual)
-            || matches!(self, And | Or | Arrow | FatArrow)
-    }
-}
-
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Token {
-    pub(crate) kind: Kind,
-    pub(crate) span: Span,
-    pub(crate) starts_line: bool,
+pub(super) struct Token {
+    pub(super) kind: Kind,
+    pub(super) span: Span,
+    pub(super) starts_line: bool,
 }
 
 /// A cursor. Copying it is how the parser looks ahead.
-#[derive(Clone, Copy)]
-pub(crate) struct Lexer<'a> {
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Lexer<'a> {
     text: &'a str,
     at: usize,
 }
 
 impl<'a> Lexer<'a> {
-    pub(crate) fn new(text: &'a str, span: Span) -> Self {
+    pub(super) fn new(text: &'a str, span: Span) -> Self {
         let range = span.range();
         Self { text: text.get(..range.end).unwrap_or_default(), at: range.start }
     }
 
-    pub(crate) fn next_token(&mut self) -> Token {
+    pub(super) fn next_token(&mut self) -> Token {
         let starts_line = self.skip_space();
         let rest = self.rest();
         let (kind, length) = match rest.as_bytes() {
             [] => (Kind::End, 0),
-            [b'(', ..] => (Kind::OpenParen, 1),
-            [b')', ..] => (Kind::CloseParen, 1),
-            [b'{', ..] => (Kind::OpenBrace, 1),
-            [b'}', ..] => (Kind::CloseBrace, 1),
-            [b',', ..] => (Kind::Comma, 1),
-            [b':', ..] => (Kind::Colon, 1),
-            [b'.', ..] => (Kind::Dot, 1),
             [b'=', b'>', ..] => (Kind::FatArrow, 2),
-            [b'=', ..] => (Kind::Equal, 1),
-            [b'!', b'=', ..] => (Kind::NotEqual, 2),
             [b'-', b'>', ..] => (Kind::Arrow, 2),
+            [b'(' | b')' | b'{' | b'}' | b'[' | b']', ..]
+            | [b',' | b':' | b'.' | b'@' | b'+' | b'-' | b'*', ..] => (Kind::Sign, 1),
+            [b'=', ..] => (Kind::Relation(Relation::Equal), 1),
+            [b'!', b'=', ..] => (Kind::Relation(Relation::Unequal), 2),
+            [b'<', b'=', ..] => (Kind::Relation(Relation::AtMost), 2),
+            [b'>', b'=', ..] => (Kind::Relation(Relation::AtLeast), 2),
+            [b'<', ..] => (Kind::Relation(Relation::Less), 1),
+            [b'>', ..] => (Kind::Relation(Relation::Greater), 1),
             [b'"', ..] => string(rest.as_bytes()),
             _ => match word_len(rest) {
                 0 => symbol(rest),
@@ -118,7 +101,7 @@ impl<'a> Lexer<'a> {
 }
 
 /// Whether the text reads back as one name without quotes.
-pub(crate) fn is_bare_name(text: &str) -> bool {
+pub(super) fn is_bare_name(text: &str) -> bool {
     !text.is_empty() && word_len(text) == text.len() && word_kind(text) == Kind::Word
 }
 
@@ -129,6 +112,26 @@ fn is_space(c: char) -> bool {
 
 fn is_letter(c: char) -> bool {
     c.is_alphanumeric() || c == '_'
+}
+
+/// For a character that is no letter: what Unicode lets an identifier go on with, less its
+/// punctuation, and the marks that enclose.
+fn is_combining_mark(c: char) -> bool {
+    match c {
+        '\u{b7}' | '\u{387}' | '\u{203f}' | '\u{2040}' | '\u{2054}' | '\u{2118}' | '\u{212e}' => {
+            false
+        }
+        '\u{30fb}'
+        | '\u{fe33}'
+        | '\u{fe34}'
+        | '\u{fe4d}'..='\u{fe4f}'
+        | '\u{ff3f}'
+        | '\u{ff65}' => false,
+        '\u{488}' | '\u{489}' | '\u{1abe}' | '\u{20dd}'..='\u{20e4}' | '\u{a670}'..='\u{a672}' => {
+            true
+        }
+        _ => unicode_ident::is_xid_continue(c),
+    }
 }
 
 /// [`is_letter`] for each byte that is a whole character.
@@ -187,7 +190,9 @@ fn symbol(text: &str) -> (Kind, usize) {
         '∨' => Kind::Or,
         '→' => Kind::Arrow,
         '⇒' => Kind::FatArrow,
-        '≠' => Kind::NotEqual,
+        '≠' => Kind::Relation(Relation::Unequal),
+        '≤' => Kind::Relation(Relation::AtMost),
+        '≥' => Kind::Relation(Relation::AtLeast),
         '⊤' => Kind::True,
         '⊥' => Kind::False,
         _ => Kind::Stray,

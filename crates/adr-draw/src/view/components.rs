@@ -55,7 +55,9 @@ impl Board<'_> {
         let is_drawn =
             |node: &usize| Some(*node) == owner || (!frames.contains(node) && homes[*node] == home);
         let ends: IndexSet<_> = tuple.iter().copied().filter(is_drawn).collect();
-        let named = tuple.iter().filter(|&it| !ends.contains(it) && Some(*it) != home);
+        // That a box has an edge to its frame goes without saying, but not that it has one from it.
+        let is_implied = |node: &usize| Some(*node) == home && tuple.first() != Some(node);
+        let named = tuple.iter().filter(|&it| !ends.contains(it) && !is_implied(it));
         let named = text::joined(named.map(|&node| self.name(node)));
 
         let mut text = self.label(record, tuple);

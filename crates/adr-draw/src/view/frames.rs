@@ -9,6 +9,8 @@ use adr_recover::graph::NodeType;
 
 /// A frame holds at least this many boxes, on average.
 const LEAST_MEMBERS: usize = 4;
+/// A node among others of its type needs more, or the busiest of a few services would be a frame.
+const LEAST_AROUND_A_HUB: usize = 8;
 
 #[derive(Debug, PartialEq, Eq)]
 pub(super) struct Frames {
@@ -30,6 +32,7 @@ pub(super) fn choose(types: &[NodeType], edges: &[&[usize]]) -> Frames {
         by_type.entry(ty).or_default().insert(node);
     }
     let hub = (0..types.len()).max_by_key(|&node| neighbours[node].len());
+    let hub = hub.filter(|&hub| neighbours[hub].len() >= LEAST_AROUND_A_HUB);
     let candidates = by_type.values().cloned().chain(hub.map(|hub| BTreeSet::from([hub])));
     let framings = candidates.filter_map(|nodes| framing(nodes, &by_type, &neighbours));
     // The fewest frames, since many small ones say little more than their boxes would.

@@ -22,7 +22,9 @@ pub(crate) fn style(style: &Style, limit: usize) -> Vec<Section> {
     };
     let invariants = style.invariants().iter().map(|it| format!("{}: {}", it.name(), it.query()));
     let kept = style.kept().map(|ty| format!("keep {}", types.edge_type_name(ty)));
-    let conditions = invariants.chain(kept).map(|line| Caption::note(&line)).collect();
+    let definitions = style.definitions().iter().map(adr_lang::print::definition);
+    let conditions =
+        definitions.chain(invariants).chain(kept).map(|line| Caption::note(&line)).collect();
 
     let drawn = |heading, panels| Section { heading: Some(heading), panels, captions: Vec::new() };
     let mut sections = vec![

@@ -88,3 +88,41 @@ fn the_same_input_gives_the_same_bytes() {
         assert_eq!(draw(&shop(), view), draw(&shop(), view));
     }
 }
+
+const NUMBERED: &str = "node N  edge Job, Pool(N)  edge Load(int, N)  edge Size(N, int)
+    production assign[to: N, n: int]: Job(at) { load: Load(n, to), size: Size(at, 3) }
+    production pool: Pool(at) { job: Job(at) }
+    map emptied: Job => Job { x is Job => new Job }
+    rule drain[limit: int]: pool(x) => pool(emptied(x)) requires limit > 2
+    define busy(n: N): Load(_, n)
+    system { a: Job(u), b: Size(v, 3) }
+    apply assign[v, 3] to a as load, size";
+
+#[test]
+fn a_number_is_a_label_on_its_box() {
+    let svg = draw(NUMBERED, View::Graph);
+    let document = Document::parse(&svg).unwrap();
+    assert_eq!(labels(document.root(), "edge"), ["b: Size 3", "load: Load 3", "size: Size 3"]);
+    assert_eq!(labels(document.root(), "node"), ["u", "v"]);
+    // The second tentacle is still the second.
+    assert_eq!(labels(document.root(), "link"), ["2"]);
+    assert!(draw(NUMBERED, View::Forest).contains(">assign[v, 3]<"));
+}
+
+#[test]
+fn a_style_shows_its_node_parameters_guards_maps_and_definitions() {
+    let svg = draw(NUMBERED, View::Style);
+    crate::geometry::assert_tidy(&svg);
+    let said = text(Document::parse(&svg).unwrap().root());
+    for part in [
+        "assign[to: N, n: int](load, size)",
+        "[to]",
+        "load: Load n",
+        "drain[limit: int]",
+        "requires limit > 2",
+        "emptied: Job => Job, clause 1 of 1",
+        "define busy(n: N)",
+    ] {
+        assert!(said.contains(part), "{part}");
+    }
+}

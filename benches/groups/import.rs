@@ -52,9 +52,9 @@ spec: {{defaultBackend: {{service: {{name: app{n}}}}}}}
     (0..objects / 4).map(application).collect()
 }
 
-/// An application is valid, and has eight edges if its Service selects just its own workload.
+/// An application is valid, and has nine edges if its Service selects just its own workload.
 fn check(import: &Import, objects: usize) -> Result<()> {
     let mut engine = adr_lang::load_str("all.adr", import.text())?.play()?.into_engine();
-    ensure!(engine.is_valid() && engine.graph().edge_count() == 2 * objects, "a wrong import");
+    ensure!(engine.is_valid() && engine.graph().edge_count() == 9 * objects / 4, "a wrong import");
     Ok(())
 }

@@ -2,8 +2,10 @@
 
 mod bench;
 mod browser;
+mod compose;
 mod package;
 mod pictures;
+mod released;
 mod workspace;
 mod z3;
 
@@ -22,8 +24,14 @@ const CHORES: &[Chore] = &[
     // In alphabetical order.
     Chore { name: "bench", about: "run the benchmarks and compare with targets", run: bench::run },
     Chore { name: "browser", about: "drive the HTML page in Chromium", run: browser::run },
+    Chore { name: "compose", about: "compare the importer with docker-compose", run: compose::run },
     Chore { name: "package", about: "package, install and try each crate", run: package::run },
     Chore { name: "pictures", about: "draw the pictures in docs/images", run: pictures::run },
+    Chore {
+        name: "released",
+        about: "check that released programs still build",
+        run: released::run,
+    },
     Chore { name: "z3", about: "compare the verifier with z3 on random styles", run: z3::run },
 ];
 

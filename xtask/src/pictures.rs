@@ -10,13 +10,16 @@ pub(crate) fn run(arguments: &[String]) -> Result<()> {
     ensure!(arguments.is_empty(), "usage: cargo xtask pictures");
     fs::create_dir_all(root().join("docs/images"))?;
     let imported = adr(&["import", "compose", "docs/examples/import"], "")?;
-    for (name, file, input) in [
-        ("shop-before", "docs/examples/shop.adr", ""),
-        ("shop-after", "docs/examples/shop.adr", "recover"),
-        ("import", "docs/examples/import/rules.adr", &imported),
+    for (name, file, input, view) in [
+        ("shop-before", "docs/examples/shop.adr", "", "graph"),
+        ("shop-after", "docs/examples/shop.adr", "recover", "graph"),
+        ("import", "docs/examples/import/rules.adr", &imported, "components"),
     ] {
         let path = format!("docs/images/{name}.svg");
-        fs::write(root().join(&path), adr(&["show", file, "-", "--format", "svg"], input)?)?;
+        fs::write(
+            root().join(&path),
+            adr(&["show", file, "-", "--format", "svg", "--view", view], input)?,
+        )?;
         println!("wrote {path}");
     }
     Ok(())

@@ -1,10 +1,11 @@
 //! Where the workspace is, and how to run commands in it.
 
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
+use serde_json::Value;
 
 /// The directory of the workspace's `Cargo.toml`.
 pub(crate) fn root() -> &'static Path {
@@ -36,4 +37,15 @@ pub(crate) fn adr(arguments: &[&str], input: &str) -> Result<String> {
     let output = child.wait_with_output()?;
     ensure!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     Ok(String::from_utf8(output.stdout)?)
+}
+
+/// Builds `adr`, for a chore that runs it too often to go through Cargo each time.
+pub(crate) fn adr_binary() -> Result<PathBuf> {
+    let mut command = cargo();
+    command.args(["build", "--package", "adr-cli", "--message-format", "json-render-diagnostics"]);
+    let output = command.stderr(Stdio::inherit()).output()?;
+    ensure!(output.status.success(), "adr does not build");
+    let messages = serde_json::Deserializer::from_slice(&output.stdout).into_iter::<Value>();
+    let built = messages.flatten().filter_map(|it| it["executable"].as_str().map(PathBuf::from));
+    built.last().context("Cargo names no executable")
 }

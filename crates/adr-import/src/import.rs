@@ -27,7 +27,7 @@ impl Import {
         &self.summary
     }
 
-    /// What was left out: a line that counts the objects of other kinds, and one for unknown fields.
+    /// What was left out: a line each for objects of other kinds, Helm's files and unknown fields.
     pub fn skipped(&self) -> &[String] {
         &self.skipped
     }
@@ -40,6 +40,7 @@ impl Import {
     pub(crate) fn new(format: &str, summary: String, log: Log, style: &str, edges: &str) -> Self {
         let skipped: Vec<_> = [
             log.kinds.describe("object of another kind", "objects of other kinds"),
+            log.files.describe("file of a Helm chart", "files of Helm charts"),
             log.fields.describe("unknown field", "unknown fields"),
         ]
         .into_iter()
@@ -56,6 +57,7 @@ impl Import {
 #[derive(Default)]
 pub(crate) struct Log {
     pub(crate) kinds: Tally,
+    pub(crate) files: Tally,
     pub(crate) fields: Tally,
     pub(crate) warnings: Vec<Problem>,
 }

@@ -1,10 +1,12 @@
 #![doc = include_str!("../README.md")]
 
 mod compose;
+mod hint;
 mod import;
 mod kubernetes;
 pub mod limits;
 mod problem;
+mod quantity;
 mod writer;
 mod yaml;
 

@@ -11,3 +11,6 @@ pub const MAX_ALIASED_VALUES: usize = 5_000_000;
 
 /// The most edges in the output.
 pub const MAX_EDGES: usize = 2_000_000;
+
+/// The most bytes that Compose's variables may make of one value.
+pub const MAX_EXPANDED_BYTES: usize = 1 << 20;

@@ -14,6 +14,8 @@ pub(crate) type Result<T> = std::result::Result<T, Problem>;
 pub struct Problem {
     place: Option<Place>,
     message: String,
+    /// Whether the cause is a template that has not been rendered.
+    pub(crate) is_template: bool,
 }
 
 /// A line of an input file.
@@ -34,8 +36,12 @@ impl Problem {
         self.place.as_ref().map(|place| (&*place.file, place.line))
     }
 
+    pub(crate) fn followed_by(&self, text: &str) -> Self {
+        Self { message: format!("{}{}", self.message, printable(text)), ..self.clone() }
+    }
+
     pub(crate) fn new(message: impl AsRef<str>) -> Self {
-        Self { place: None, message: printable(message.as_ref()).into_owned() }
+        Self { place: None, message: printable(message.as_ref()).into_owned(), is_template: false }
     }
 }
 

@@ -7,7 +7,10 @@ use std::hash::Hash;
 use adr_lang::quote;
 
 use crate::limits::{MAX_EDGES, MAX_TEXT_BYTES};
-use crate::problem::{Problem, Result};
+use crate::problem::{Place, Problem, Result};
+
+/// A number that is not negative, and where it is written.
+pub(crate) type Amount = (i64, Place);
 
 /// The lines of a `system` block, one edge each.
 #[derive(Default)]
@@ -44,6 +47,17 @@ impl Writer {
         origin: &dyn Display,
     ) -> Result<()> {
         self.line("fixed ", name, ty, nodes, origin)
+    }
+
+    /// Writes `"what of node": ty(node, value)`.
+    pub(crate) fn amount(
+        &mut self,
+        node: &str,
+        what: &str,
+        ty: &str,
+        (value, place): &Amount,
+    ) -> Result<()> {
+        self.edge(&format!("{what} of {node}"), ty, &[node, &value.to_string()], place)
     }
 
     pub(crate) fn text(&self) -> &str {

@@ -7,14 +7,11 @@ use std::path::{Path, PathBuf};
 
 use adr_import::{Compose, Import, Kubernetes, Problem};
 use adr_lang::limits::MAX_REPORTED;
+use glob::{MatchOptions, Pattern, PatternError};
 
 use crate::input::{FileSystem, STDIN, identity};
 use crate::output::{Output, cause, warn};
 use crate::status::{Failure, Status};
-
-/// The files that Compose looks for in a folder, in its order of preference.
-const COMPOSE_FILES: [&str; 4] =
-    ["compose.yaml", "compose.yml", "docker-compose.yaml", "docker-compose.yml"];
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
@@ -38,6 +35,9 @@ enum Format {
         /// The namespace of the objects that name none
         #[arg(long, short, default_value = "default")]
         namespace: String,
+
+        #[command(flatten)]
+        excluded: Excluded,
     },
     /// Import a Compose project
     Compose {
@@ -48,20 +48,43 @@ enum Format {
         /// A service that runs outside the files
         #[arg(long, value_name = "Service/NAME", value_delimiter = ',')]
         provided: Vec<String>,
+
+        /// A profile that is on, or `*` for all; may be repeated [default: COMPOSE_PROFILES in .env]
+        #[arg(long, value_name = "NAME")]
+        profile: Vec<String>,
+
+        /// Take variables from this file, and not from .env; may be repeated
+        #[arg(long, value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
+        env_file: Vec<String>,
+
+        #[command(flatten)]
+        excluded: Excluded,
     },
+}
+
+#[derive(Debug, clap::Args)]
+struct Excluded {
+    /// Leave out of a folder what has this name or path, such as `tests` or `**/*.dev.yaml`; may be repeated
+    #[arg(long, value_name = "GLOB", value_parser = parse_glob)]
+    exclude: Vec<Pattern>,
 }
 
 pub(crate) fn run(args: &Args, out: &mut Output) -> Result<Status, Failure> {
     let import = match &args.format {
-        Format::Kubernetes { paths, provided, namespace } => {
+        Format::Kubernetes { paths, provided, namespace, excluded } => {
             let importer = Kubernetes::new().namespace(namespace);
             let importer = provided.iter().try_fold(importer, |it, object| it.provided(object))?;
-            importer.import(files(paths, manifests_in)?, &mut FileSystem)?
+            let files = files(paths, excluded, &manifests_in)?;
+            let found = files.iter().filter(|file| !paths.contains(file));
+            importer.found_in_folder(found).import(&files, &mut FileSystem)?
         }
-        Format::Compose { paths, provided } => {
-            let importer =
-                provided.iter().try_fold(Compose::new(), |it, name| it.provided(name))?;
-            importer.import(files(paths, project_in)?, &mut FileSystem)?
+        Format::Compose { paths, provided, profile, env_file, excluded } => {
+            let importer = profile.iter().fold(Compose::new(), |it, name| it.profile(name));
+            let importer = env_file.iter().fold(importer, |it, path| it.env_file(path));
+            let importer = provided.iter().try_fold(importer, |it, name| it.provided(name))?;
+            let files =
+                files(paths, excluded, &|folder, keep| project_in(&importer, folder, keep))?;
+            importer.import(files, &mut FileSystem)?
         }
     };
     report(&import);
@@ -88,17 +111,41 @@ fn report(import: &Import) {
     }
 }
 
-type Search = fn(&Path) -> Result<Vec<PathBuf>, Failure>;
+/// Whether a path in a folder is wanted.
+type Keep<'a> = &'a dyn Fn(&Path) -> bool;
+type Search<'a> = &'a dyn Fn(&Path, Keep<'_>) -> Result<Vec<PathBuf>, Failure>;
+
+fn parse_glob(text: &str) -> Result<Pattern, PatternError> {
+    Pattern::new(text.trim_start_matches("./").trim_end_matches('/'))
+}
+
+impl Excluded {
+    /// A glob may fit the name, the path below the folder, or the whole path.
+    fn covers(&self, folder: &Path, path: &Path) -> bool {
+        let options = MatchOptions { require_literal_separator: true, ..MatchOptions::new() };
+        let name = Path::new(path.file_name().unwrap_or_default());
+        let [below, whole] =
+            [folder, Path::new(".")].map(|it| path.strip_prefix(it).unwrap_or(path));
+        let fits = |glob: &Pattern| {
+            [name, below, whole].iter().any(|it| glob.matches_path_with(it, options))
+        };
+        self.exclude.iter().any(fits)
+    }
+}
 
 /// The paths, with what `search` finds in the place of each folder.
-fn files(paths: &[String], search: Search) -> Result<Vec<String>, Failure> {
+fn files(
+    paths: &[String],
+    excluded: &Excluded,
+    search: Search<'_>,
+) -> Result<Vec<String>, Failure> {
     let mut files = Vec::new();
     for path in paths {
         if path == STDIN || !Path::new(path).is_dir() {
             files.push(path.clone());
             continue;
         }
-        let found = search(Path::new(path))?;
+        let found = search(Path::new(path), &|found| !excluded.covers(Path::new(path), found))?;
         if found.is_empty() {
             return Err(Failure::new(format!("there is no YAML file in the folder `{path}`")));
         }
@@ -108,30 +155,28 @@ fn files(paths: &[String], search: Search) -> Result<Vec<String>, Failure> {
 }
 
 /// Every YAML and JSON file below a folder, in order of path. A link back to a folder is not followed.
-fn manifests_in(folder: &Path) -> Result<Vec<PathBuf>, Failure> {
+fn manifests_in(folder: &Path, keep: Keep<'_>) -> Result<Vec<PathBuf>, Failure> {
     let (mut found, mut seen, mut pending) = (Vec::new(), HashSet::new(), vec![folder.to_owned()]);
     while let Some(path) = pending.pop() {
-        if is_file_of(&path, &["yaml", "yml", "json"]) {
+        if is_file_of(&path, &["yaml", "yml", "json"])
+            || (path.ends_with("Kustomization") && path.is_file())
+        {
             found.push(path);
         } else if path.is_dir() && seen.insert(identity(&path)) {
-            pending.extend(visible_entries(&path)?.into_iter().rev());
+            pending.extend(visible_entries(&path)?.into_iter().rev().filter(|it| keep(it)));
         }
     }
     Ok(found)
 }
 
-/// The file that `docker compose` would pick in a folder, and its override.
-fn project_in(folder: &Path) -> Result<Vec<PathBuf>, Failure> {
-    let existing = |name: &str| Some(folder.join(name)).filter(|path| path.is_file());
-    if let Some(base) = COMPOSE_FILES.into_iter().find_map(existing) {
-        let overrides = COMPOSE_FILES.map(|name| name.replace(".y", ".override.y"));
-        return Ok([base]
-            .into_iter()
-            .chain(overrides.iter().find_map(|it| existing(it)))
-            .collect());
+/// The files that `docker compose` would pick in a folder, or else all its YAML files.
+fn project_in(importer: &Compose, folder: &Path, keep: Keep<'_>) -> Result<Vec<PathBuf>, Failure> {
+    let picked = importer.files_in(&folder.to_string_lossy(), &mut FileSystem)?;
+    if !picked.is_empty() {
+        return Ok(picked.into_iter().map(PathBuf::from).filter(|it| keep(it)).collect());
     }
     let mut found = visible_entries(folder)?;
-    found.retain(|path| is_file_of(path, &["yaml", "yml"]));
+    found.retain(|path| is_file_of(path, &["yaml", "yml"]) && keep(path));
     if found.len() > 1 {
         let (folder, count) = (folder.display(), found.len());
         warn(format!(

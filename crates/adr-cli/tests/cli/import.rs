@@ -56,13 +56,34 @@ fn a_compose_folder_is_its_file_and_its_override() {
 }
 
 #[test]
-fn the_environment_is_not_read() {
+fn variables_come_from_the_env_file_and_not_from_the_environment() {
     let scratch = Scratch::new();
-    scratch.write("compose.yaml", "services: {a: {networks: ['${NET:-default}']}}");
-    scratch.write(".env", "NET=hush");
+    scratch.write(
+        "compose.yaml",
+        "services: {a: {networks: ['${NET:-default}', '${MORE:-default}']}}",
+    );
+    scratch.write(".env", "NET=back");
     let mut import = command(BINARY);
-    import.args(["import", "compose", &scratch.path("")]).env("NET", "hush");
-    assert!(!finish(&mut import, "").exits(0).prints("a joins default").stdout.contains("hush"));
+    import.args(["import", "compose", &scratch.path("")]).env("NET", "hush").env("MORE", "hush");
+    assert!(!finish(&mut import, "").exits(0).prints("a joins back").stdout.contains("hush"));
+}
+
+#[test]
+fn what_is_excluded_or_a_chart_is_left_out_and_a_kustomization_is_refused() {
+    let scratch = Scratch::new();
+    scratch.write("pod.yaml", POD);
+    scratch.write("chart/Chart.yaml", "name: chart");
+    scratch.write("chart/templates/pod.yaml", "{{ .Values.all }}");
+    scratch.write("deep/a.broken.yaml", "not: [yaml");
+    scratch.write("overlay/kustomization.yaml", "namePrefix: a-");
+    let folder = scratch.path("");
+    let without = |a, b| adr(&["import", "kubernetes", &folder, "--exclude", a, "--exclude", b]);
+    for (a, b) in [("*.broken.yaml", "overlay/"), ("deep/*.yaml", "**/kustomization.yaml")] {
+        without(a, b).exits(0).prints("1 workload").complains("skipped 2 files of Helm charts");
+    }
+    let line = format!("kubectl kustomize {} | adr import kubernetes -", scratch.path("overlay"));
+    without("deep", "none").exits(2).complains(&line);
+    without("deep", "[").exits(2).complains("--exclude");
 }
 
 #[test]

@@ -1,72 +1,81 @@
-//! `${VAR:-default}` and its relatives, with every variable unset.
-//!
-//! A variable's value must not reach the output, and the output must not depend on who runs the
-//! import. So neither the environment nor `.env` is read.
+//! `${VAR:-default}` and its relatives.
 
-use crate::limits::MAX_NESTING;
+use std::ops::Range;
+
+use super::variables::Variables;
+use crate::limits::{MAX_EXPANDED_BYTES, MAX_NESTING};
 use crate::problem::Result;
 use crate::yaml::Field;
 
-/// Text with its defaults filled in.
+/// Text with its variables filled in.
 #[derive(Debug, Default, PartialEq, Eq)]
 pub(super) struct Expanded {
-    /// A variable without a default stays in it, as `${VAR}`.
+    /// A variable with neither a value nor a default stays in it, as `${VAR}`.
     pub(super) text: String,
-    /// The first such variable.
-    pub(super) unset: Option<String>,
+    /// Where those are.
+    holes: Vec<Range<usize>>,
 }
 
-/// The field's text, unless it is or becomes empty.
-pub(super) fn text(field: Field<'_>) -> Result<Option<Expanded>> {
-    let Some(mut rest) = field.text()? else { return Ok(None) };
-    let mut expanded = Expanded::default();
-    expand(&mut rest, 0, &mut expanded).map_err(|cause| field.place.problem(cause))?;
-    Ok(Some(expanded).filter(|expanded| !expanded.text.is_empty()))
-}
+type Outcome<T = ()> = std::result::Result<T, String>;
 
-type Outcome = std::result::Result<(), String>;
-
-/// Consumes `rest` to its end or, at a `depth` above 0, to just past the closing brace.
-fn expand(rest: &mut &str, depth: usize, out: &mut Expanded) -> Outcome {
-    if depth > MAX_NESTING {
-        return Err(format!("`${{…}}` is nested past the limit of {MAX_NESTING} levels"));
+impl Variables {
+    /// The field's text, unless it is or becomes empty.
+    pub(super) fn text(&self, field: Field<'_>) -> Result<Option<Expanded>> {
+        let Some(text) = field.text()? else { return Ok(None) };
+        let expanded = self.expand(text).map_err(|cause| field.place.problem(cause))?;
+        Ok(Some(expanded).filter(|expanded| !expanded.text.is_empty()))
     }
-    while let Some(c) = rest.chars().next() {
-        *rest = &rest[c.len_utf8()..];
-        match c {
-            '}' if depth > 0 => return Ok(()),
-            '$' if eat(rest, "$") => out.text.push('$'),
-            '$' if eat(rest, "{") => braced(rest, depth, out)?,
-            '$' => match variable(rest) {
-                "" => out.text.push('$'),
-                name => out.leave_unset(name),
-            },
-            _ => out.text.push(c),
+
+    /// The same, unless it depends on a variable that is not set.
+    pub(super) fn known_text(&self, field: Field<'_>) -> Result<Option<String>> {
+        Ok(self.text(field)?.filter(|it| it.holes.is_empty()).map(|it| it.text))
+    }
+
+    pub(super) fn expand(&self, mut text: &str) -> Outcome<Expanded> {
+        let mut expanded = Expanded::default();
+        self.consume(&mut text, 0, &mut expanded).map(|()| expanded)
+    }
+
+    /// Consumes `rest` to its end or, at a `depth` above 0, to just past the closing brace.
+    fn consume(&self, rest: &mut &str, depth: usize, out: &mut Expanded) -> Outcome {
+        if depth > MAX_NESTING {
+            return Err(format!("`${{…}}` is nested past the limit of {MAX_NESTING} levels"));
         }
+        while let Some(c) = rest.chars().next() {
+            *rest = &rest[c.len_utf8()..];
+            match c {
+                '}' if depth > 0 => return Ok(()),
+                '$' if eat(rest, "$") => out.text.push('$'),
+                '$' if eat(rest, "{") => self.braced(rest, depth, out)?,
+                '$' => match variable(rest) {
+                    "" => out.text.push('$'),
+                    name => out.fill(name, self.get(name))?,
+                },
+                _ => out.text.push(c),
+            }
+        }
+        if depth > 0 { Err(malformed()) } else { Ok(()) }
     }
-    if depth > 0 { Err(malformed()) } else { Ok(()) }
-}
 
-fn braced(rest: &mut &str, depth: usize, out: &mut Expanded) -> Outcome {
-    let name = variable(rest);
-    if name.is_empty() {
-        return Err(malformed());
+    fn braced(&self, rest: &mut &str, depth: usize, out: &mut Expanded) -> Outcome {
+        let name = variable(rest);
+        if name.is_empty() {
+            return Err(malformed());
+        }
+        if eat(rest, "}") {
+            return out.fill(name, self.get(name));
+        }
+        // After a colon, an empty variable counts as one that is not set.
+        let needs_text = eat(rest, ":");
+        let value = self.get(name).filter(|value| !(needs_text && value.is_empty()));
+        let operator = ["-", "+", "?"].into_iter().find(|operator| eat(rest, operator));
+        match (operator.ok_or_else(malformed)?, value) {
+            ("-", None) | ("+", Some(_)) => return self.consume(rest, depth + 1, out),
+            ("+", None) => {}
+            _ => out.fill(name, value)?,
+        }
+        self.consume(rest, depth + 1, &mut Expanded::default())
     }
-    if eat(rest, "}") {
-        out.leave_unset(name);
-        return Ok(());
-    }
-    // The colon tells an empty variable from an unset one, and none is empty.
-    eat(rest, ":");
-    if eat(rest, "-") {
-        return expand(rest, depth + 1, out);
-    }
-    if eat(rest, "?") {
-        out.leave_unset(name);
-    } else if !eat(rest, "+") {
-        return Err(malformed());
-    }
-    expand(rest, depth + 1, &mut Expanded::default())
 }
 
 fn variable<'a>(rest: &mut &'a str) -> &'a str {
@@ -88,9 +97,32 @@ fn malformed() -> String {
 }
 
 impl Expanded {
-    fn leave_unset(&mut self, name: &str) {
-        self.text.extend(["${", name, "}"]);
-        self.unset.get_or_insert_with(|| name.to_owned());
+    /// The first variable that stays in the text.
+    pub(super) fn unset(&self) -> Option<&str> {
+        self.holes.first().map(|hole| &self.text[hole.start + 2..hole.end - 1])
+    }
+
+    pub(super) fn without_unset(&self) -> String {
+        let starts = [0].into_iter().chain(self.holes.iter().map(|hole| hole.end));
+        let ends = self.holes.iter().map(|hole| hole.start).chain([self.text.len()]);
+        starts.zip(ends).map(|(start, end)| &self.text[start..end]).collect()
+    }
+
+    fn fill(&mut self, name: &str, value: Option<&str>) -> Outcome {
+        let start = self.text.len();
+        match value {
+            Some(value) if start + value.len() > MAX_EXPANDED_BYTES => {
+                return Err(format!(
+                    "variables expand past the limit of {MAX_EXPANDED_BYTES} bytes"
+                ));
+            }
+            Some(value) => self.text.push_str(value),
+            None => {
+                self.text.extend(["${", name, "}"]);
+                self.holes.push(start..self.text.len());
+            }
+        }
+        Ok(())
     }
 }
 
@@ -98,9 +130,10 @@ impl Expanded {
 mod tests {
     use super::*;
 
-    fn expanded(mut text: &str) -> Option<(String, Option<String>)> {
-        let mut out = Expanded::default();
-        expand(&mut text, 0, &mut out).ok().map(|()| (out.text, out.unset))
+    fn expanded(text: &str) -> Option<(String, Option<String>)> {
+        let mut variables = Variables::default();
+        variables.read(&adr_lang::FileName::new("", ""), "SET=x\nEMPTY=").ok()?;
+        variables.expand(text).ok().map(|out| (out.text.clone(), out.unset().map(str::to_owned)))
     }
 
     #[test]
@@ -114,6 +147,8 @@ mod tests {
             ("$${A:-db}", "${A:-db}"),
             ("$$$$A", "$$A"),
             ("$1 $", "$1 $"),
+            ("$SET${SET}${SET:-y}${SET:?why}", "xxxx"),
+            ("${EMPTY:-a}${EMPTY-b}${EMPTY:+c}${EMPTY+d}${SET:+e}", "ade"),
         ] {
             assert_eq!(expanded(text), Some((expected.to_owned(), None)), "{text}");
         }

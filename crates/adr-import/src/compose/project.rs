@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 
-use super::interpolate;
+use super::merge::{Merger, surviving_entries};
 use super::service::Service;
 use crate::problem::{Place, Result};
 use crate::yaml::{Field, Tag};
@@ -12,9 +12,14 @@ pub(super) struct Project {
     pub(super) services: IndexMap<String, Service>,
     pub(super) networks: Resources,
     pub(super) volumes: Resources,
+    pub(super) secrets: Resources,
+    pub(super) configs: Resources,
+    pub(super) models: Resources,
+    /// The profiles that are on. `*` stands for all.
+    pub(super) profiles: Vec<String>,
 }
 
-/// The top-level networks, or volumes, by key.
+/// One top-level section, such as `networks`, by key.
 #[derive(Default)]
 pub(super) struct Resources(pub(super) IndexMap<String, Resource>);
 
@@ -24,8 +29,23 @@ pub(super) struct Resource {
     external: bool,
 }
 
+impl Project {
+    pub(super) fn merge_resources(&mut self, top: Field<'_>, merger: &Merger<'_>) -> Result<()> {
+        self.networks.merge(top.get("networks")?, merger)?;
+        self.volumes.merge(top.get("volumes")?, merger)?;
+        self.secrets.merge(top.get("secrets")?, merger)?;
+        self.configs.merge(top.get("configs")?, merger)?;
+        self.models.merge(top.get("models")?, merger)
+    }
+
+    pub(super) fn is_enabled(&self, service: &Service) -> bool {
+        let is_on = |profile: &String| profile == "*" || service.profiles.contains_key(profile);
+        service.profiles.is_empty() || self.profiles.iter().any(is_on)
+    }
+}
+
 impl Resources {
-    pub(super) fn merge(&mut self, section: Field<'_>) -> Result<()> {
+    fn merge(&mut self, section: Field<'_>, merger: &Merger<'_>) -> Result<()> {
         for entry in surviving_entries(section, &mut self.0)? {
             let new = || Resource { place: entry.place.clone(), name: None, external: false };
             let resource = self.0.entry(entry.name.to_owned()).or_insert_with(new);
@@ -34,13 +54,13 @@ impl Resources {
             if external.is_map() {
                 // The older spelling, `external: {name: …}`.
                 (resource.external, name) = (true, external.get("name")?);
-            } else if let Some(expanded) = interpolate::text(external)? {
+            } else if let Some(expanded) = merger.variables.text(external)? {
                 resource.external =
-                    expanded.unset.is_none() && external.as_boolean(&expanded.text)?;
+                    expanded.unset().is_none() && external.as_boolean(&expanded.text)?;
             }
             if name.tag == Tag::Reset {
                 resource.name = None;
-            } else if let Some(expanded) = interpolate::text(name)? {
+            } else if let Some(expanded) = merger.variables.text(name)? {
                 resource.name = Some(expanded.text);
             }
         }
@@ -58,23 +78,4 @@ impl Resources {
         }
         first_keys
     }
-}
-
-/// Drops from `table` what the `!reset` and `!override` tags in the mapping `section` drop, and gives
-/// the entries that are left to merge.
-pub(super) fn surviving_entries<'a, T>(
-    section: Field<'a>,
-    table: &mut IndexMap<String, T>,
-) -> Result<Vec<Field<'a>>> {
-    if section.tag != Tag::None {
-        table.clear();
-    }
-    if section.tag == Tag::Reset {
-        return Ok(Vec::new());
-    }
-    let entries: Vec<_> = section.entries()?.collect();
-    if entries.iter().any(|entry| entry.tag != Tag::None) {
-        table.retain(|key, _| section.get(key).is_ok_and(|entry| entry.tag == Tag::None));
-    }
-    Ok(entries.into_iter().filter(|entry| entry.tag != Tag::Reset).collect())
 }

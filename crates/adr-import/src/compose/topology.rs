@@ -6,8 +6,9 @@ use std::collections::HashMap;
 
 use indexmap::{IndexMap, IndexSet};
 
+use super::merge::Mention;
 use super::project::Project;
-use super::service::{Mention, Service};
+use super::service::{Dependency, Service};
 use crate::problem::{Place, Result, code};
 use crate::writer::check_edge_count;
 
@@ -35,7 +36,7 @@ pub(super) struct Topology<'a> {
 pub(super) struct Stack<'a> {
     pub(super) networks: Networks<'a>,
     /// The networks that a repair may put it on, each with the dependency that is the reason.
-    pub(super) offers: Networks<'a>,
+    pub(super) offers: IndexMap<Network<'a>, Place>,
     /// Whether a `network_mode` rules out `networks`.
     pub(super) closed: bool,
 }
@@ -76,17 +77,37 @@ impl<'a> Topology<'a> {
         self.stacks.get(self.owner(service).unwrap_or(service))
     }
 
+    /// Whether `service` can reach `dependency` only over a network that they share.
+    pub(super) fn needs_network(
+        &self,
+        project: &Project,
+        service: &str,
+        dependency: &str,
+        how: &Dependency,
+    ) -> bool {
+        let is_outside = |name: &str| {
+            let networks = self.stack(name).into_iter().flat_map(|stack| stack.networks.keys());
+            project.services.get(name).is_some_and(|service| service.provider.is_some())
+                || networks.take(1).any(|network| network.is_beyond_the_project())
+        };
+        how.is_called && !is_outside(service) && !is_outside(dependency)
+    }
+
     /// A service may join its dependencies' networks. Never the reverse, which would carry a database
     /// out to the network of whatever calls it, unless the dependency is still to be defined.
     fn make_offers(&mut self, project: &'a Project, default: Network<'a>) -> Result<()> {
         let mut offers = 0;
         for (name, service) in &project.services {
-            for (dependency, (place, _)) in service.dependencies() {
+            for (dependency, how) in service.dependencies() {
+                let is_sidecar = self.owner(name) == Some(dependency);
+                if !is_sidecar && !self.needs_network(project, name, dependency, &how) {
+                    continue;
+                }
                 let defined = project.services.contains_key(dependency);
                 let (joiner, goal) =
                     if defined { (&**name, dependency) } else { (dependency, &**name) };
                 let mut networks = self.named_networks(goal);
-                if !defined && self.owner(name) == Some(dependency) {
+                if !defined && is_sidecar {
                     networks.push(default);
                 }
                 let stack = self.stacks.entry(self.owner(joiner).unwrap_or(joiner)).or_default();
@@ -94,7 +115,7 @@ impl<'a> Topology<'a> {
                     if !stack.networks.contains_key(&network)
                         && !stack.offers.contains_key(&network)
                     {
-                        stack.offers.insert(network, place);
+                        stack.offers.insert(network, how.place.clone());
                         offers += 1;
                     }
                 }
@@ -110,17 +131,23 @@ impl<'a> Topology<'a> {
     }
 }
 
+impl Network<'_> {
+    /// The host reaches every container, and the files do not say what another's container reaches.
+    fn is_beyond_the_project(self) -> bool {
+        matches!(self, Self::Mode(mode) if mode == "host" || mode.starts_with("container:"))
+    }
+}
+
 impl<'a> Stack<'a> {
     fn of(service: &'a Service, named: impl Fn(&'a str) -> Network<'a>) -> Self {
         let networks = match &service.network_mode {
             Some(mode) if mode.name == "none" => Networks::new(),
+            None if service.provider.is_some() && service.networks.is_empty() => Networks::new(),
             Some(mode) => [(Network::Mode(&mode.name), &mode.place)].into(),
             None if service.networks.is_empty() => [(named("default"), &service.place)].into(),
-            None => {
-                service.networks.values().map(|each| (named(&each.name), &each.place)).collect()
-            }
+            None => service.networks.iter().map(|(key, place)| (named(key), place)).collect(),
         };
-        Self { networks, offers: Networks::new(), closed: service.network_mode.is_some() }
+        Self { networks, offers: IndexMap::new(), closed: service.network_mode.is_some() }
     }
 }
 

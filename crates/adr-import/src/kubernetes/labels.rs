@@ -2,8 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use super::kind::Kind;
-use super::object::Id;
 use super::pod::Pods;
 use crate::problem::Result;
 use crate::yaml::Field;
@@ -26,23 +24,28 @@ enum Value {
     PodName,
 }
 
-const JOBS: &[Kind] = &[Kind::Job, Kind::CronJob];
-const EVERY_KIND: &[Kind] = &[];
+const JOBS: &[&str] = &["Job", "CronJob"];
+const EVERY_KIND: &[&str] = &[];
 
 /// The labels that the cluster adds, and the kinds whose pods get them.
-const SUPPLIED: [(&str, Value, &[Kind]); 12] = [
-    ("pod-template-hash", Value::Unknown, &[Kind::Deployment]),
-    ("pod-template-generation", Value::Unknown, &[Kind::DaemonSet]),
-    ("controller-revision-hash", Value::Unknown, &[Kind::StatefulSet, Kind::DaemonSet]),
-    ("statefulset.kubernetes.io/pod-name", Value::PodName, &[Kind::StatefulSet]),
-    ("apps.kubernetes.io/pod-index", Value::Ordinal, &[Kind::StatefulSet]),
-    ("job-name", Value::Name, &[Kind::Job]),
-    ("batch.kubernetes.io/job-name", Value::Name, &[Kind::Job]),
+const SUPPLIED: [(&str, Value, &[&str]); 16] = [
+    ("pod-template-hash", Value::Unknown, &["Deployment"]),
+    ("pod-template-generation", Value::Unknown, &["DaemonSet"]),
+    ("controller-revision-hash", Value::Unknown, &["StatefulSet", "DaemonSet", "CloneSet"]),
+    ("statefulset.kubernetes.io/pod-name", Value::PodName, &["StatefulSet"]),
+    ("apps.kubernetes.io/pod-index", Value::Ordinal, &["StatefulSet"]),
+    ("job-name", Value::Name, &["Job"]),
+    ("batch.kubernetes.io/job-name", Value::Name, &["Job"]),
     ("controller-uid", Value::Unknown, JOBS),
     ("batch.kubernetes.io/controller-uid", Value::Unknown, JOBS),
     ("batch.kubernetes.io/job-completion-index", Value::Ordinal, JOBS),
     ("topology.kubernetes.io/zone", Value::Unknown, EVERY_KIND),
     ("topology.kubernetes.io/region", Value::Unknown, EVERY_KIND),
+    // A Rollout may take its pods from a Deployment.
+    ("rollouts-pod-template-hash", Value::Unknown, &["Rollout", "Deployment"]),
+    ("deploymentconfig", Value::Name, &["DeploymentConfig"]),
+    ("deployment", Value::Unknown, &["DeploymentConfig"]),
+    ("serving.knative.dev/service", Value::Name, &["Service"]),
 ];
 
 pub(super) fn read(field: Field<'_>) -> Result<Labels> {
@@ -51,18 +54,19 @@ pub(super) fn read(field: Field<'_>) -> Result<Labels> {
 }
 
 /// Whether some pod of the workload has the label.
-pub(super) fn carries(id: &Id, pods: &Pods, key: &str, value: &str) -> bool {
+pub(super) fn carries(pods: &Pods, key: &str, value: &str) -> bool {
     if let Some(written) = pods.labels.get(key) {
         return written == value;
     }
-    supplied_to(id.kind).any(|(supplied, rule)| {
+    supplied_to(pods).any(|(supplied, rule)| {
         supplied == key
             && match rule {
                 Value::Unknown => true,
-                Value::Name => value == id.name,
+                Value::Name => value == pods.workload.name,
                 Value::Ordinal => pods.has_ordinal(value),
-                Value::PodName => (value.rsplit_once('-'))
-                    .is_some_and(|(name, ordinal)| name == id.name && pods.has_ordinal(ordinal)),
+                Value::PodName => (value.rsplit_once('-')).is_some_and(|(name, ordinal)| {
+                    name == pods.workload.name && pods.has_ordinal(ordinal)
+                }),
             }
     })
 }
@@ -77,11 +81,11 @@ pub(super) fn token<'a>(key: &'a str, value: &'a str) -> Token<'a> {
 }
 
 /// The tokens of a workload, sorted, one for each key.
-pub(super) fn tokens<'a>(id: &'a Id, pods: &'a Pods) -> Vec<Token<'a>> {
-    let supplied = supplied_to(id.kind).filter(|(key, _)| !pods.labels.contains_key(*key));
+pub(super) fn tokens(pods: &Pods) -> Vec<Token<'_>> {
+    let supplied = supplied_to(pods).filter(|(key, _)| !pods.labels.contains_key(*key));
     let supplied = supplied.map(|(key, rule)| match rule {
         Value::Unknown | Value::Ordinal => (key, ""),
-        Value::Name | Value::PodName => (key, id.name.as_str()),
+        Value::Name | Value::PodName => (key, pods.workload.name.as_str()),
     });
     let written = pods.labels.iter().map(|(key, value)| token(key, value));
     let mut tokens: Vec<_> = written.chain(supplied).collect();
@@ -89,7 +93,13 @@ pub(super) fn tokens<'a>(id: &'a Id, pods: &'a Pods) -> Vec<Token<'a>> {
     tokens
 }
 
-fn supplied_to(kind: Kind) -> impl Iterator<Item = (&'static str, Value)> {
-    let applies = move |kinds: &[Kind]| kinds == EVERY_KIND || kinds.contains(&kind);
+pub(super) fn has_key(pods: &Pods, key: &str) -> bool {
+    pods.labels.contains_key(key) || supplied_to(pods).any(|(supplied, _)| supplied == key)
+}
+
+/// A custom kind with a built-in one's name labels its pods as that one does.
+fn supplied_to(pods: &Pods) -> impl Iterator<Item = (&'static str, Value)> {
+    let kind = pods.workload.kind.name().split('.').next().unwrap_or_default();
+    let applies = move |kinds: &[&str]| kinds == EVERY_KIND || kinds.contains(&kind);
     SUPPLIED.into_iter().filter(move |(.., kinds)| applies(kinds)).map(|(key, rule, _)| (key, rule))
 }

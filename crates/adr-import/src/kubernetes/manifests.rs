@@ -4,8 +4,11 @@ use std::collections::HashSet;
 
 use adr_lang::Resolver;
 
-use super::kind::Kind;
-use super::object::{Id, Object, Objects};
+use super::folders::{self, Found};
+use super::kind::{Kind, group_of};
+use super::object::{Id, Objects};
+use super::reader::{Reader, reader_for};
+use crate::hint::did_you_mean;
 use crate::import::Log;
 use crate::problem::{Problem, Result, code};
 use crate::writer::Names;
@@ -13,6 +16,7 @@ use crate::yaml::{self, Field, File};
 
 pub(super) struct Manifests<'a> {
     default_namespace: &'a str,
+    found: &'a Found,
     log: &'a mut Log,
     objects: Objects,
     files: HashSet<String>,
@@ -25,9 +29,10 @@ pub(super) struct Manifests<'a> {
 type Type<'a> = (Option<&'a str>, Option<&'a str>);
 
 impl<'a> Manifests<'a> {
-    pub(super) fn new(default_namespace: &'a str, log: &'a mut Log) -> Self {
+    pub(super) fn new(default_namespace: &'a str, found: &'a Found, log: &'a mut Log) -> Self {
         Self {
             default_namespace,
+            found,
             log,
             objects: Objects::new(),
             files: HashSet::new(),
@@ -43,9 +48,46 @@ impl<'a> Manifests<'a> {
         if !self.files.insert(name.identity().to_owned()) {
             return Ok(());
         }
-        let file = File::read(resolver, &name)?;
-        self.log.warnings.extend(file.repeated_keys);
-        file.documents.iter().try_for_each(|node| self.visit(Field::document(node), (None, None)))
+        let is_found = self.found.contains(path);
+        if self.found.is_in_chart(path) {
+            self.log.files.add(code(path), None);
+            return Ok(());
+        } else if is_found && folders::is_kustomization(path.as_ref()) {
+            return Ok(());
+        }
+        let text = yaml::read_text(resolver, &name)?;
+        let count = self.objects.len();
+        let result = File::new(&name, &text).and_then(|file| {
+            let documents = file.documents.iter().map(Field::document);
+            let has = |key| documents.clone().any(|it| it.probe(&[key]).is_some());
+            let is_manifest = has("kind") && (has("metadata") || has("apiVersion"));
+            if is_found && folders::is_named_values(path) && !(is_manifest && has("apiVersion")) {
+                self.log.files.add(code(path), None);
+                return Ok(());
+            }
+            self.log.warnings.extend(file.repeated_keys);
+            documents.clone().try_for_each(|document| {
+                // A file of settings may have a key `kind`, under any name.
+                let kind = document.probe(&["kind"]).and_then(|kind| kind.text().ok()?);
+                let is_workload =
+                    kind.and_then(Kind::of_argument).is_some_and(|it| it.pod_path().is_some());
+                if is_found && is_workload && !is_manifest {
+                    self.log
+                        .kinds
+                        .add("a document with no `apiVersion`".into(), Some(document.place));
+                    return Ok(());
+                }
+                self.visit(document, (None, None))
+            })
+        });
+        match result {
+            Err(problem) if problem.is_template && is_found && yaml::helm_line(&text).is_some() => {
+                self.objects.truncate(count);
+                self.log.files.add(code(path), None);
+                Ok(())
+            }
+            result => result,
+        }
     }
 
     /// Input without one object is the wrong input, or the end of a pipe that failed. It must not
@@ -55,6 +97,9 @@ impl<'a> Manifests<'a> {
             return Ok(self.objects);
         }
         let cause = match (self.saw_compose, self.log.kinds.is_empty()) {
+            _ if !self.log.files.is_empty() => {
+                "render the chart first, as in `helm template CHART | adr import kubernetes -`"
+            }
             (true, _) => "it looks like a Compose file",
             (false, true) => "it is empty",
             (false, false) => "no document has a `kind`",
@@ -85,42 +130,49 @@ impl<'a> Manifests<'a> {
             let implied = if item.is_empty() { (None, None) } else { (Some(item), version) };
             return items.items()?.try_for_each(|item| self.visit(item, implied));
         }
-        match Kind::of_manifest(name, version) {
-            Some(kind) => self.add(kind, manifest),
-            None => {
-                // Another API group may use the name of a kind that is read.
-                let group = version.filter(|_| Kind::of_manifest(name, None).is_some());
-                let group = group.map(|group| format!(" of {}", code(group)));
-                self.log.kinds.add(code(name) + &group.unwrap_or_default(), None);
-                let place = manifest.get("kind")?.place;
-                self.log.warnings.extend(advice(name, version).map(|text| place.problem(text)));
-                Ok(())
-            }
+        if !self.add(name, group_of(version), manifest)? {
+            // Another API group may use the name of a kind that is read.
+            let is_known = Kind::of_argument(name).is_some_and(|kind| kind.name() == name);
+            let group = version.filter(|_| is_known).map(|group| format!(" of {}", code(group)));
+            self.log.kinds.add(code(name) + &group.unwrap_or_default(), None);
+            let place = manifest.get("kind")?.place;
+            self.log.warnings.extend(advice(name, version).map(|text| place.problem(text)));
         }
+        Ok(())
     }
 
-    fn add(&mut self, kind: Kind, manifest: Field<'_>) -> Result<()> {
+    /// Gives whether the object was read. One that was not can still be referred to.
+    fn add(&mut self, kind: &str, group: &str, manifest: Field<'_>) -> Result<bool> {
+        let (special, kind) = (reader_for(kind, group), Kind::new(kind, group));
+        let is_custom = matches!(kind, Kind::Other(_));
         let metadata = manifest.get("metadata")?;
+        if is_custom && ["name", "generateName"].iter().all(|it| metadata.probe(&[it]).is_none()) {
+            return Ok(false);
+        }
         let (name, prefix) = (metadata.get("name")?, metadata.get("generateName")?);
         let (name, place) = match (name.text()?, prefix.text()?) {
             (Some(text), _) => (text.to_owned(), name.place),
             (None, Some(text)) => (self.generated_names.unique(format!("{text}*")), prefix.place),
             (None, None) => {
-                return Err(metadata
-                    .place
-                    .problem(format!("this {kind:?} has no `metadata.name`")));
+                return Err(metadata.place.problem(format!("this {kind} has no `metadata.name`")));
             }
         };
         let namespace = metadata.get("namespace")?.text()?.unwrap_or(self.default_namespace);
         let id = Id { kind, namespace: namespace.to_owned(), name };
-        let object = Object::read(&id, manifest, place.clone(), &mut self.log.fields)?;
-        if let Some(earlier) = self.objects.get(&id) {
-            let message =
-                format!("this {} replaces the one at {}", code(&id.to_string()), earlier.place);
-            self.log.warnings.push(place.problem(message));
+        let object = Reader::read(&id, manifest, place.clone(), special, &mut self.log.fields)?;
+        let is_read = object.is_read;
+        match self.objects.get(&id).filter(|earlier| earlier.is_read) {
+            Some(_) if !is_read => return Ok(false),
+            Some(earlier) => {
+                let (id, earlier) = (code(&id.to_string()), &earlier.place);
+                self.log
+                    .warnings
+                    .push(place.problem(format!("this {id} replaces the one at {earlier}")));
+            }
+            None => {}
         }
         self.objects.insert(id, object);
-        Ok(())
+        Ok(is_read)
     }
 }
 
@@ -129,6 +181,11 @@ fn advice(name: &str, api_version: Option<&str>) -> Option<String> {
     if name == "Kustomization" && api_version.is_none_or(|it| it.starts_with("kustomize.config.")) {
         return Some("this is not applied: import what `kubectl kustomize` prints".to_owned());
     }
-    let kind = Kind::of_argument(name).filter(|_| Kind::of_manifest(name, None).is_none())?;
-    Some(format!("{} is skipped: the kind is spelt `{kind:?}`", code(name)))
+    if let Some(kind) = Kind::of_argument(name) {
+        return (kind.name() != name)
+            .then(|| format!("{} is skipped: the kind is spelt `{kind}`", code(name)));
+    }
+    let hint = did_you_mean(name, Kind::built_in_names())
+        .filter(|_| !group_of(api_version).contains('.'))?;
+    Some(format!("{} is skipped: {hint}", code(name)))
 }

@@ -1,18 +1,28 @@
 //! Kubernetes manifests.
 
+mod controllers;
 mod emit;
+mod folders;
 mod kind;
 mod labels;
 mod manifests;
+mod near;
 mod object;
 mod pod;
+mod reader;
+mod requests;
+mod routes;
+mod secrets;
 mod selection;
+mod selector;
 mod supplied;
+mod workload;
 
 use adr_lang::Resolver;
 
 use crate::import::{Import, Log};
 use crate::problem::Problem;
+use folders::Found;
 use manifests::Manifests;
 use supplied::Provided;
 
@@ -39,6 +49,7 @@ const DEFAULT_NAMESPACE: &str = "default";
 pub struct Kubernetes {
     namespace: Option<String>,
     provided: Vec<Provided>,
+    found: Found,
 }
 
 impl Kubernetes {
@@ -58,10 +69,19 @@ impl Kubernetes {
     /// it, or `Kind/namespace/name` in one.
     ///
     /// # Errors
-    /// If `object` has neither form, or its kind is not one that is imported.
+    /// If `object` has neither form, or its kind is misspelt.
     pub fn provided(mut self, object: &str) -> Result<Self, Problem> {
         self.provided.push(Provided::parse(object)?);
         Ok(self)
+    }
+
+    /// Says which of the paths to [`import`](Self::import) came from searching a folder, and so were
+    /// not chosen one by one. Among these, Helm's templates and values are skipped, and a
+    /// kustomization that changes its resources is refused. Calls add up.
+    #[must_use]
+    pub fn found_in_folder(mut self, paths: impl IntoIterator<Item: AsRef<str>>) -> Self {
+        paths.into_iter().for_each(|path| self.found.insert(path.as_ref()));
+        self
     }
 
     /// Reads the files at `paths`. Of two objects with one name, the later counts.
@@ -71,7 +91,8 @@ impl Kubernetes {
     ///
     /// # Errors
     /// If a file cannot be read, is not YAML, is an unrendered template, has a field of the wrong shape
-    /// or is past one of the [`limits`](crate::limits), or if the files hold no object at all.
+    /// or a near miss of a key that is read, or is past one of the [`limits`](crate::limits); or
+    /// if the files hold no object at all.
     pub fn import(
         &self,
         paths: impl IntoIterator<Item: AsRef<str>>,
@@ -79,11 +100,13 @@ impl Kubernetes {
     ) -> Result<Import, Problem> {
         let mut log = Log::default();
         let namespace = self.namespace.as_deref().unwrap_or(DEFAULT_NAMESPACE);
-        let mut manifests = Manifests::new(namespace, &mut log);
+        self.found.check_kustomizations(resolver, &mut log)?;
+        let mut manifests = Manifests::new(namespace, &self.found, &mut log);
         for path in paths {
             manifests.read(resolver, path.as_ref())?;
         }
-        let objects = manifests.finish()?;
+        let mut objects = manifests.finish()?;
+        controllers::settle(&mut objects, &self.provided);
         let edges = emit::system(&objects, &self.provided, namespace, &mut log)?;
         Ok(Import::new("Kubernetes", object::summary(&objects), log, STYLE, edges.text()))
     }

@@ -1,20 +1,17 @@
 //! What is kept of one manifest.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
 use indexmap::IndexMap;
 
 use super::DEFAULT_NAMESPACE;
 use super::kind::Kind;
-use super::labels::{self, Labels};
 use super::pod::Pods;
-use crate::import::{Tally, summarize};
-use crate::problem::{Place, Result};
-use crate::yaml::Field;
-
-const METADATA_FIELDS: &str = "name namespace labels annotations generateName uid resourceVersion
-    generation creationTimestamp deletionTimestamp deletionGracePeriodSeconds ownerReferences
-    finalizers managedFields selfLink";
+use super::selector::Selector;
+use crate::import::summarize;
+use crate::problem::Place;
+use crate::writer::Amount;
 
 pub(super) type Objects = IndexMap<Id, Object>;
 
@@ -28,15 +25,33 @@ pub(super) struct Id {
 
 pub(super) struct Object {
     pub(super) place: Place,
-    pub(super) pods: Option<Pods>,
+    /// False if it is only known to exist: of another kind, or counted as part of its owner.
+    pub(super) is_read: bool,
+    pub(super) uid: Option<String>,
+    /// Its controller, and the uid that it has for it.
+    pub(super) owner: Option<(Id, Option<String>)>,
+    /// A workload's templates, and then those of what it owns.
+    pub(super) pods: Vec<Pods>,
+    /// A Service's, a policy's, or a workload's own.
     pub(super) selector: Option<Selector>,
-    /// What a workload uses, or an Ingress routes to.
-    pub(super) references: IndexMap<Id, Reference>,
+    pub(super) references: IndexMap<(Role, Id), Reference>,
+    /// Its keys, ports and volumes, if the files tell them all.
+    pub(super) parts: Option<BTreeSet<Part>>,
+    pub(super) demands: IndexMap<Demand, Place>,
+    /// The objects that a controller makes of it, each with its parts.
+    pub(super) makes: Vec<(Id, Place, Option<BTreeSet<Part>>)>,
+    pub(super) amounts: Vec<(Measure, Amount)>,
 }
 
-pub(super) struct Selector {
-    pub(super) labels: Labels,
-    pub(super) place: Place,
+/// Why one object names another.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Role {
+    /// A pod's ConfigMap, Secret, claim or account.
+    Uses,
+    /// The Service behind an Ingress or a route.
+    Routes,
+    Scales,
+    Needs,
 }
 
 pub(super) struct Reference {
@@ -44,79 +59,89 @@ pub(super) struct Reference {
     pub(super) place: Place,
 }
 
-/// Gathers one reference for each target. It is required if any mention of the target is.
-pub(super) struct References<'a> {
-    namespace: &'a str,
-    found: IndexMap<Id, Reference>,
+/// Something inside an object. It displays as `key/name`, `port/name` or `volume/name`.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Part {
+    Key(String),
+    /// A name or a number, and a protocol after it unless that is TCP.
+    Port(String),
+    /// A port's name in one container, which is where a probe looks for it.
+    ContainerPort {
+        container: String,
+        name: String,
+    },
+    Volume(String),
+}
+
+/// A part that an object counts on.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) enum Demand {
+    /// A key of a Secret or a ConfigMap, or a port of a Service.
+    Of(Id, Part),
+    /// A volume or a port of its own pods.
+    Own(Part),
+    /// A port of the pods that a Service selects.
+    OfSelected(Part),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Measure {
+    Replicas,
+    MinReplicas,
+    MaxReplicas,
+    Cpu,
+    Memory,
 }
 
 impl Object {
-    /// `place` is that of the manifest's name.
-    pub(super) fn read(
-        id: &Id,
-        manifest: Field<'_>,
-        place: Place,
-        unknown: &mut Tally,
-    ) -> Result<Self> {
-        let spec = manifest.get("spec")?;
-        let tally =
-            if id.kind == Kind::Secret { Field::tally_unnamed } else { Field::tally_unknown };
-        tally(manifest, &["apiVersion kind metadata", id.kind.own_fields()], unknown)?;
-        manifest.get("metadata")?.tally_unknown(&[METADATA_FIELDS], unknown)?;
-        if let Some(fields) = id.kind.spec_fields() {
-            spec.tally_unknown(&[fields], unknown)?;
+    pub(super) fn new(place: Place) -> Self {
+        Self {
+            place,
+            is_read: true,
+            uid: None,
+            owner: None,
+            pods: Vec::new(),
+            selector: None,
+            references: IndexMap::new(),
+            parts: None,
+            demands: IndexMap::new(),
+            makes: Vec::new(),
+            amounts: Vec::new(),
         }
-        let mut references = References { namespace: &id.namespace, found: IndexMap::new() };
-        let pods = Pods::read(id, manifest, &mut references, unknown)?;
-        let selector = if id.kind == Kind::Service { selector(spec)? } else { None };
-        if id.kind == Kind::Ingress {
-            backends(spec, &mut references)?;
+    }
+
+    pub(super) fn is_workload(&self) -> bool {
+        !self.pods.is_empty()
+    }
+
+    pub(super) fn amount(&self, wanted: Measure) -> Option<&Amount> {
+        self.amounts.iter().find(|(measure, _)| *measure == wanted).map(|(_, amount)| amount)
+    }
+
+    /// The style's edge type for it.
+    pub(super) fn edge_type(&self, id: &Id) -> &'static str {
+        match (self.is_read, self.is_workload()) {
+            (false, _) => "k8s-Object",
+            (true, true) => "Workload",
+            (true, false) => id.kind.edge_types().0,
         }
-        Ok(Self { place, pods, selector, references: references.found })
     }
 }
 
-impl References<'_> {
-    /// Notes the object that `name` names, if it is there.
-    pub(super) fn add(&mut self, kind: Kind, name: Field<'_>, optional: bool) -> Result<()> {
-        let Some(text) = name.text()? else { return Ok(()) };
-        let id = Id { kind, namespace: self.namespace.to_owned(), name: text.to_owned() };
-        if self.found.get(&id).is_none_or(|earlier| earlier.optional && !optional) {
-            self.found.insert(id, Reference { optional, place: name.place.clone() });
+impl Part {
+    pub(super) fn port(name: &str, protocol: Option<&str>) -> Self {
+        match protocol.filter(|protocol| *protocol != "TCP") {
+            Some(protocol) => Self::Port(format!("{name}/{protocol}")),
+            None => Self::Port(name.to_owned()),
         }
-        Ok(())
     }
-}
 
-/// An empty selector is no selector, and an ExternalName Service ignores its own.
-fn selector(spec: Field<'_>) -> Result<Option<Selector>> {
-    if spec.get("type")?.text()? == Some("ExternalName") {
-        return Ok(None);
-    }
-    let field = spec.get("selector")?;
-    let labels = labels::read(field)?;
-    Ok((!labels.is_empty()).then(|| Selector { labels, place: field.place.clone() }))
-}
-
-/// Reads the backends of `networking.k8s.io/v1` and of the beta versions before it.
-fn backends(spec: Field<'_>, references: &mut References<'_>) -> Result<()> {
-    let mut backends = vec![spec.get("defaultBackend")?, spec.get("backend")?];
-    for rule in spec.get("rules")?.items()? {
-        for path in rule.at(&["http", "paths"])?.items()? {
-            backends.push(path.get("backend")?);
+    pub(super) fn name(&self) -> &str {
+        match self {
+            Self::Key(name) | Self::Port(name) | Self::Volume(name) => name,
+            Self::ContainerPort { name, .. } => name,
         }
     }
-    for backend in backends {
-        let (name, port) = match backend.find("service")? {
-            Some(service) => (service.get("name")?, service.at(&["port", "name"])?),
-            None => (backend.get("serviceName")?, backend.get("servicePort")?),
-        };
-        // With this port, AWS's load balancer controller takes the name for one of its own actions.
-        if port.text()? != Some("use-annotation") {
-            references.add(Kind::Service, name, false)?;
-        }
-    }
-    Ok(())
 }
 
 pub(super) fn summary(objects: &Objects) -> String {
@@ -128,16 +153,28 @@ pub(super) fn summary(objects: &Objects) -> String {
         ("Secret", "Secret", "Secrets"),
         ("Claim", "claim", "claims"),
         ("ServiceAccount", "service account", "service accounts"),
+        ("k8s-Object", "other object", "other objects"),
     ];
-    let count = |ty| objects.keys().filter(|id| id.kind.edge_type() == ty).count();
+    let count = |ty| objects.iter().filter(|(id, it)| it.is_read && it.edge_type(id) == ty).count();
     summarize(nouns.map(|(ty, one, many)| (count(ty), one, many)))
 }
 
 impl fmt::Display for Id {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.namespace.as_str() {
-            DEFAULT_NAMESPACE => write!(f, "{:?}/{}", self.kind, self.name),
-            namespace => write!(f, "{:?}/{namespace}/{}", self.kind, self.name),
+            DEFAULT_NAMESPACE => write!(f, "{}/{}", self.kind, self.name),
+            namespace => write!(f, "{}/{namespace}/{}", self.kind, self.name),
+        }
+    }
+}
+
+impl fmt::Display for Part {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Key(name) => write!(f, "key/{name}"),
+            Self::Port(name) => write!(f, "port/{name}"),
+            Self::ContainerPort { container, name } => write!(f, "port/{name} of {container}"),
+            Self::Volume(name) => write!(f, "volume/{name}"),
         }
     }
 }

@@ -1,58 +1,80 @@
-//! A workload's pods: their labels, and every object that their spec names.
+//! A workload's pods: their labels, their ports, and all that their spec names.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
 
 use super::kind::Kind;
 use super::labels::{self, Labels};
-use super::object::{Id, References};
-use crate::import::Tally;
+use super::object::{Demand, Id, Part, Role};
+use super::reader::Reader;
+use super::routes::port_name;
 use crate::problem::Result;
-use crate::yaml::Field;
+use crate::yaml::{Field, Keys};
 
-const POD_FIELDS: &str = "containers initContainers ephemeralContainers volumes imagePullSecrets
-    serviceAccountName serviceAccount automountServiceAccountToken restartPolicy securityContext
-    terminationGracePeriodSeconds activeDeadlineSeconds nodeSelector nodeName affinity tolerations
-    schedulerName runtimeClassName priorityClassName priority preemptionPolicy overhead os
-    topologySpreadConstraints readinessGates schedulingGates resourceClaims resources hostname
-    hostnameOverride setHostnameAsFQDN subdomain hostAliases dnsConfig dnsPolicy hostNetwork hostPID
-    hostIPC hostUsers shareProcessNamespace enableServiceLinks";
+const TEMPLATE_KEYS: Keys = Keys::new("metadata spec", "apiVersion kind");
+const TEMPLATE_METADATA_KEYS: Keys = Keys::new(
+    "labels",
+    "name namespace generateName annotations creationTimestamp finalizers ownerReferences",
+);
+const POD_KEYS: Keys = Keys::new(
+    "containers initContainers ephemeralContainers volumes imagePullSecrets serviceAccountName
+    serviceAccount resources",
+    "automountServiceAccountToken restartPolicy securityContext terminationGracePeriodSeconds
+    activeDeadlineSeconds nodeSelector nodeName affinity tolerations schedulerName runtimeClassName
+    priorityClassName priority preemptionPolicy overhead os topologySpreadConstraints readinessGates
+    schedulingGates resourceClaims hostname hostnameOverride setHostnameAsFQDN subdomain hostAliases
+    dnsConfig dnsPolicy hostNetwork hostPID hostIPC hostUsers shareProcessNamespace
+    enableServiceLinks",
+);
+const CONTAINER_KEYS: Keys = Keys::new(
+    "name env envFrom ports resources volumeMounts volumeDevices livenessProbe readinessProbe
+    startupProbe lifecycle",
+    "image command args imagePullPolicy securityContext workingDir resizePolicy restartPolicy
+    restartPolicyRules terminationMessagePath terminationMessagePolicy stdin stdinOnce tty
+    targetContainerName",
+);
+const VOLUME_KEYS: Keys = Keys::new(
+    "name secret configMap persistentVolumeClaim projected",
+    "emptyDir hostPath downwardAPI ephemeral csi image nfs iscsi fc rbd cephfs cinder flexVolume
+    flocker glusterfs gitRepo azureDisk azureFile awsElasticBlockStore gcePersistentDisk
+    photonPersistentDisk portworxVolume quobyte scaleIO storageos vsphereVolume",
+);
+const PROJECTION_KEYS: Keys = Keys::new(
+    "secret configMap",
+    "downwardAPI serviceAccountToken clusterTrustBundle podCertificate",
+);
+const VARIABLE_KEYS: Keys = Keys::new("valueFrom", "name value").holding_secrets();
+const VALUE_FROM_KEYS: Keys =
+    Keys::new("secretKeyRef configMapKeyRef", "fieldRef resourceFieldRef fileKeyRef");
+const ENV_FROM_KEYS: Keys = Keys::new("secretRef configMapRef", "prefix");
+const MENTION_KEYS: Keys =
+    Keys::new("name secretName claimName optional key items", "defaultMode readOnly shareName");
 
-const CONTAINER_FIELDS: &str = "name image env envFrom ports resources volumeMounts command args
-    imagePullPolicy securityContext livenessProbe readinessProbe startupProbe lifecycle workingDir
-    volumeDevices resizePolicy restartPolicy restartPolicyRules terminationMessagePath
-    terminationMessagePolicy stdin stdinOnce tty targetContainerName";
-
-const VOLUME_FIELDS: &str =
-    "name secret configMap persistentVolumeClaim projected emptyDir hostPath
-    downwardAPI ephemeral csi image nfs iscsi fc rbd cephfs cinder flexVolume flocker glusterfs
-    gitRepo azureDisk azureFile awsElasticBlockStore gcePersistentDisk photonPersistentDisk
-    portworxVolume quobyte scaleIO storageos vsphereVolume";
-
-const PROJECTION_FIELDS: &str =
-    "secret configMap downwardAPI serviceAccountToken clusterTrustBundle podCertificate";
-
-const VALUE_FROM_FIELDS: &str = "secretKeyRef configMapKeyRef fieldRef resourceFieldRef fileKeyRef";
-
-/// What may stand beside the name of an object.
-const MENTION_FIELDS: &str = "optional key items defaultMode readOnly shareName";
+/// The ways from a container to something that may name one of its ports.
+const PROBES: [&[&str]; 5] = [
+    &["livenessProbe"],
+    &["readinessProbe"],
+    &["startupProbe"],
+    &["lifecycle", "postStart"],
+    &["lifecycle", "preStop"],
+];
 
 /// Where a kind of volume, or a part of a container, names an object: the way to a mapping that
 /// may have `optional`, and the key of the name in it.
 type Mention = (&'static [&'static str], &'static str, Kind);
 
-const IN_ENV: [Mention; 2] = [
+static IN_ENV: [Mention; 2] = [
     (&["valueFrom", "secretKeyRef"], "name", Kind::Secret),
     (&["valueFrom", "configMapKeyRef"], "name", Kind::ConfigMap),
 ];
 
-const IN_ENV_FROM: [Mention; 2] =
+static IN_ENV_FROM: [Mention; 2] =
     [(&["secretRef"], "name", Kind::Secret), (&["configMapRef"], "name", Kind::ConfigMap)];
 
-const IN_PROJECTION: [Mention; 2] =
+static IN_PROJECTION: [Mention; 2] =
     [(&["secret"], "name", Kind::Secret), (&["configMap"], "name", Kind::ConfigMap)];
 
-const IN_VOLUME: [Mention; 12] = [
+static IN_VOLUME: [Mention; 12] = [
     (&["secret"], "secretName", Kind::Secret),
     (&["configMap"], "name", Kind::ConfigMap),
     (&["persistentVolumeClaim"], "claimName", Kind::PersistentVolumeClaim),
@@ -67,8 +89,10 @@ const IN_VOLUME: [Mention; 12] = [
     (&["storageos", "secretRef"], "name", Kind::Secret),
 ];
 
-#[derive(Default)]
+/// The pods of one template.
 pub(super) struct Pods {
+    /// What has the template.
+    pub(super) workload: Id,
     pub(super) labels: Labels,
     /// The numbers of a StatefulSet's pods, or of an indexed Job's.
     pub(super) ordinals: Range<u32>,
@@ -76,31 +100,12 @@ pub(super) struct Pods {
     pub(super) claim_templates: BTreeSet<String>,
 }
 
-impl Pods {
-    /// The pods of `manifest`, if it is a workload.
-    pub(super) fn read(
-        id: &Id,
-        manifest: Field<'_>,
-        references: &mut References<'_>,
-        unknown: &mut Tally,
-    ) -> Result<Option<Self>> {
-        let Some(path) = id.kind.pod_path() else { return Ok(None) };
-        let template = manifest.at(path)?;
-        let labels = labels::read(template.at(&["metadata", "labels"])?)?;
-        let mut pods = Self { labels, ..Self::default() };
-        pods.read_controller(id.kind, manifest.get("spec")?)?;
+/// The volumes whose files are the keys of one Secret or ConfigMap.
+type KeyedVolumes<'f> = HashMap<&'f str, Id>;
 
-        let spec = template.get("spec")?;
-        spec.tally_unknown(&[POD_FIELDS], unknown)?;
-        read_identity(spec, references)?;
-        for list in ["initContainers", "containers", "ephemeralContainers"] {
-            for container in spec.get(list)?.items()? {
-                container.tally_unknown(&[CONTAINER_FIELDS], unknown)?;
-                read_container(container, references, unknown)?;
-            }
-        }
-        pods.read_volumes(spec, references, unknown)?;
-        Ok(Some(pods))
+impl Pods {
+    pub(super) fn new(workload: Id) -> Self {
+        Self { workload, labels: Labels::new(), ordinals: 0..0, claim_templates: BTreeSet::new() }
     }
 
     /// Whether `text` is one of the ordinals, spelt as the cluster spells it.
@@ -108,18 +113,18 @@ impl Pods {
         text.parse().is_ok_and(|n: u32| self.ordinals.contains(&n) && n.to_string() == text)
     }
 
-    fn read_controller(&mut self, kind: Kind, spec: Field<'_>) -> Result<()> {
-        if kind == Kind::StatefulSet {
+    pub(super) fn read_controller(&mut self, spec: Field<'_>) -> Result<()> {
+        if self.workload.kind.name().starts_with("StatefulSet") {
             let start = spec.at(&["ordinals", "start"])?.number()?.unwrap_or(0);
             // Without `replicas`, an autoscaler may set any number.
             let replicas = spec.get("replicas")?.number()?.unwrap_or(u32::MAX);
             self.ordinals = start..start.saturating_add(replicas);
-            for template in spec.get("volumeClaimTemplates")?.items()? {
-                let name = template.at(&["metadata", "name"])?.text()?;
-                self.claim_templates.extend(name.map(str::to_owned));
-            }
         }
-        let job = match kind {
+        for template in spec.get("volumeClaimTemplates")?.items()? {
+            let name = template.at(&["metadata", "name"])?.text()?;
+            self.claim_templates.extend(name.map(str::to_owned));
+        }
+        let job = match self.workload.kind {
             Kind::Job => spec,
             Kind::CronJob => spec.at(&["jobTemplate", "spec"])?,
             _ => return Ok(()),
@@ -129,69 +134,168 @@ impl Pods {
         }
         Ok(())
     }
+}
 
-    fn read_volumes(
-        &self,
-        spec: Field<'_>,
-        references: &mut References<'_>,
-        unknown: &mut Tally,
-    ) -> Result<()> {
-        for volume in spec.get("volumes")?.items()? {
-            // A claim template takes the place of the volume with its name.
-            if volume.get("name")?.text()?.is_some_and(|name| self.claim_templates.contains(name)) {
-                continue;
+impl Reader<'_> {
+    pub(super) fn pods(&mut self, template: Field<'_>, mut pods: Pods) -> Result<()> {
+        let (metadata, spec) = (template.get("metadata")?, template.get("spec")?);
+        if self.id.kind != Kind::Pod {
+            self.check(TEMPLATE_KEYS, template)?;
+            self.check(TEMPLATE_METADATA_KEYS, metadata)?;
+        }
+        pods.labels = labels::read(metadata.get("labels")?)?;
+        self.check(POD_KEYS, spec)?;
+        let account = spec.get("serviceAccountName")?;
+        let account = if account.text()?.is_some() { account } else { spec.get("serviceAccount")? };
+        self.refer(Role::Uses, Kind::ServiceAccount, account)?;
+        for secret in spec.get("imagePullSecrets")?.items()? {
+            self.refer(Role::Uses, Kind::Secret, secret.get("name")?)?;
+        }
+        let mut containers = Vec::new();
+        for list in ["initContainers", "containers", "ephemeralContainers"] {
+            containers.extend(spec.get(list)?.items()?);
+        }
+        for &container in &containers {
+            self.check(CONTAINER_KEYS, container)?;
+            // The image is not kept. It is read because it may be all that a template fills in.
+            container.get("image")?.text()?;
+            self.environment(container)?;
+            self.ports(container)?;
+        }
+        let keyed = self.volumes(spec, &pods)?;
+        containers.into_iter().try_for_each(|container| self.mounts(container, &keyed))?;
+        if self.object.pods.is_empty() {
+            self.requests(spec)?;
+        }
+        self.object.pods.push(pods);
+        Ok(())
+    }
+
+    fn offer(&mut self, part: Part) {
+        if let Some(parts) = &mut self.object.parts {
+            parts.insert(part);
+        }
+    }
+
+    fn demand_own(&mut self, part: Part, name: Field<'_>) {
+        if self.object.parts.is_some() {
+            self.demand(Demand::Own(part), name.place);
+        }
+    }
+
+    fn environment(&mut self, container: Field<'_>) -> Result<()> {
+        for variable in container.get("env")?.items()? {
+            self.check(VARIABLE_KEYS, variable)?;
+            self.check(VALUE_FROM_KEYS, variable.get("valueFrom")?)?;
+            self.mentions(variable, &IN_ENV)?;
+        }
+        for source in container.get("envFrom")?.items()? {
+            self.check(ENV_FROM_KEYS, source)?;
+            self.mentions(source, &IN_ENV_FROM)?;
+        }
+        Ok(())
+    }
+
+    fn ports(&mut self, container: Field<'_>) -> Result<()> {
+        let own = container.get("name")?.text()?.unwrap_or_default();
+        let own = |name: &str| Part::ContainerPort { container: own.into(), name: name.into() };
+        let serves = container.name == "containers" || is_sidecar(container)?;
+        for port in container.get("ports")?.items()? {
+            let Some(name) = port.get("name")?.text()? else { continue };
+            self.offer(own(name));
+            if serves {
+                self.offer(Part::port(name, port.get("protocol")?.text()?));
             }
-            volume.tally_unknown(&[VOLUME_FIELDS], unknown)?;
-            read_mentions(volume, &IN_VOLUME, references, unknown)?;
-            for source in volume.at(&["projected", "sources"])?.items()? {
-                source.tally_unknown(&[PROJECTION_FIELDS], unknown)?;
-                read_mentions(source, &IN_PROJECTION, references, unknown)?;
+        }
+        for path in PROBES {
+            for action in ["httpGet", "tcpSocket"] {
+                let port = container.at(path)?.at(&[action, "port"])?;
+                if let Some(name) = port_name(port)? {
+                    self.demand_own(own(name), port);
+                }
             }
         }
         Ok(())
     }
+
+    fn volumes<'f>(&mut self, spec: Field<'f>, pods: &Pods) -> Result<KeyedVolumes<'f>> {
+        pods.claim_templates.iter().for_each(|name| self.offer(Part::Volume(name.clone())));
+        let mut keyed = KeyedVolumes::new();
+        for volume in spec.get("volumes")?.items()? {
+            let name = volume.get("name")?.text()?.unwrap_or_default();
+            // A claim template takes the place of the volume with its name.
+            if pods.claim_templates.contains(name) {
+                continue;
+            }
+            self.offer(Part::Volume(name.to_owned()));
+            self.check(VOLUME_KEYS, volume)?;
+            keyed.extend(self.mentions(volume, &IN_VOLUME[..2])?.map(|source| (name, source)));
+            self.mentions(volume, &IN_VOLUME[2..])?;
+            for source in volume.at(&["projected", "sources"])?.items()? {
+                self.check(PROJECTION_KEYS, source)?;
+                self.mentions(source, &IN_PROJECTION)?;
+            }
+        }
+        Ok(keyed)
+    }
+
+    fn mounts(&mut self, container: Field<'_>, keyed: &KeyedVolumes<'_>) -> Result<()> {
+        for mount in
+            container.get("volumeMounts")?.items()?.chain(container.get("volumeDevices")?.items()?)
+        {
+            let (name, path) = (mount.get("name")?, mount.get("subPath")?);
+            let Some(volume) = name.text()? else { continue };
+            self.demand_own(Part::Volume(volume.to_owned()), name);
+            let key = path.text()?.map(|path| path.trim_start_matches("./"));
+            let key = key.filter(|key| *key != "." && !key.starts_with("..") && !key.contains('/'));
+            if let Some((source, key)) = keyed.get(volume).zip(key) {
+                self.demand(Demand::Of(source.clone(), Part::Key(key.to_owned())), path.place);
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives the object that is required, and with all its keys, if there is one.
+    fn mentions(&mut self, parent: Field<'_>, mentions: &[Mention]) -> Result<Option<Id>> {
+        let mut whole = None;
+        for (path, key, kind) in mentions {
+            let mention = parent.at(path)?;
+            if mention.is_null() {
+                continue;
+            }
+            self.check(MENTION_KEYS, mention)?;
+            let optional = mention.get("optional")?.boolean()?.unwrap_or(false);
+            let name = mention.get(key)?;
+            let Some(target) = self.named(kind.clone(), name)? else {
+                // A volume names its Secret by `secretName`, and everything else by `name`.
+                match ["name", "secretName", "claimName"].iter().find_map(|it| mention.probe(&[it]))
+                {
+                    Some(wrong) if wrong.name != *key => {
+                        let message =
+                            format!("`{}` is not known here: did you mean `{key}`?", wrong.name);
+                        return Err(wrong.place.problem(message));
+                    }
+                    _ => continue,
+                }
+            };
+            self.refer_to(Role::Uses, target.clone(), name.place, optional);
+            if optional {
+                continue;
+            }
+            let items: Vec<_> = mention.get("items")?.items()?.collect();
+            for holder in items.iter().chain([&mention]) {
+                let key = holder.get("key")?;
+                if let Some(text) = key.text()? {
+                    self.demand(Demand::Of(target.clone(), Part::Key(text.to_owned())), key.place);
+                }
+            }
+            whole = items.is_empty().then_some(target);
+        }
+        Ok(whole)
+    }
 }
 
-fn read_identity(spec: Field<'_>, references: &mut References<'_>) -> Result<()> {
-    let account = spec.get("serviceAccountName")?;
-    let account = if account.text()?.is_some() { account } else { spec.get("serviceAccount")? };
-    references.add(Kind::ServiceAccount, account, false)?;
-    for secret in spec.get("imagePullSecrets")?.items()? {
-        references.add(Kind::Secret, secret.get("name")?, false)?;
-    }
-    Ok(())
-}
-
-fn read_container(
-    container: Field<'_>,
-    references: &mut References<'_>,
-    unknown: &mut Tally,
-) -> Result<()> {
-    // The image is not kept. It is read because it may be all that a template fills in.
-    container.get("image")?.text()?;
-    for variable in container.get("env")?.items()? {
-        variable.tally_unnamed(&["name value valueFrom"], unknown)?;
-        variable.get("valueFrom")?.tally_unknown(&[VALUE_FROM_FIELDS], unknown)?;
-        read_mentions(variable, &IN_ENV, references, unknown)?;
-    }
-    for source in container.get("envFrom")?.items()? {
-        source.tally_unknown(&["secretRef configMapRef prefix"], unknown)?;
-        read_mentions(source, &IN_ENV_FROM, references, unknown)?;
-    }
-    Ok(())
-}
-
-fn read_mentions(
-    parent: Field<'_>,
-    mentions: &[Mention],
-    references: &mut References<'_>,
-    unknown: &mut Tally,
-) -> Result<()> {
-    for &(path, key, kind) in mentions {
-        let mention = parent.at(path)?;
-        mention.tally_unknown(&[key, MENTION_FIELDS], unknown)?;
-        let optional = mention.get("optional")?.boolean()?.unwrap_or(false);
-        references.add(kind, mention.get(key)?, optional)?;
-    }
-    Ok(())
+/// Whether an init container goes on running beside the others.
+pub(super) fn is_sidecar(container: Field<'_>) -> Result<bool> {
+    Ok(container.get("restartPolicy")?.text()? == Some("Always"))
 }

@@ -1,4 +1,4 @@
-//! Which workloads each Service selects.
+//! Which workloads each Service or policy selects.
 //!
 //! The selectors go into a trie, by namespace and then by their labels in order of key. A workload
 //! walks only the branches that spell a subset of its own labels. So no time goes on a selector that
@@ -7,33 +7,35 @@
 use std::collections::HashMap;
 
 use super::labels::{self, Token};
-use super::object::{Id, Objects, Selector};
+use super::object::{Id, Objects};
+use super::selector::Selector;
 use crate::problem::Result;
 use crate::writer::check_edge_count;
 
-/// The workloads of each Service that has any, in the order of the input.
+/// The workloads of each selector that has any, in the order of the input.
 pub(super) type Selection<'a> = HashMap<&'a Id, Vec<&'a Id>>;
 
+/// A workload's own selector is tried on its own template alone.
 pub(super) fn select(objects: &Objects) -> Result<Selection<'_>> {
-    let mut trie = Trie::default();
+    let (mut trie, mut selection, mut pairs) = (Trie::default(), Selection::new(), 0);
     for (id, object) in objects {
-        if let Some(selector) = &object.selector {
-            trie.insert(id, selector);
+        match (&object.selector, object.pods.first()) {
+            (Some(selector), None) => trie.insert(id, selector),
+            (Some(selector), Some(own)) if selector.selects(own) => {
+                selection.insert(id, vec![id]);
+            }
+            _ => {}
         }
     }
-    let (mut selection, mut pairs) = (Selection::new(), 0);
     for (workload, object) in objects {
-        let Some(pods) = &object.pods else { continue };
-        for (service, selector) in
-            trie.subsets(&workload.namespace, &labels::tokens(workload, pods))
-        {
-            if selector
-                .labels
-                .iter()
-                .all(|(key, value)| labels::carries(workload, pods, key, value))
-            {
-                selection.entry(service).or_default().push(workload);
-                pairs += 1;
+        for pods in &object.pods {
+            let candidates = trie.subsets(&workload.namespace, &labels::tokens(pods));
+            for (id, _) in candidates.into_iter().filter(|(_, selector)| selector.selects(pods)) {
+                let selected = selection.entry(id).or_default();
+                if selected.last() != Some(&workload) {
+                    selected.push(workload);
+                    pairs += 1;
+                }
             }
         }
         check_edge_count(pairs)?;
@@ -106,16 +108,23 @@ mod tests {
         let place = Place { file: "random".into(), line: 1 };
         let kinds = [Kind::Service, Kind::Deployment, Kind::StatefulSet, Kind::Job, Kind::Pod];
         let object = |n: usize| {
-            let kind = kinds[rng.usize(..kinds.len())];
+            let kind = kinds[rng.usize(..kinds.len())].clone();
             let id =
                 Id { kind, namespace: rng.usize(..2).to_string(), name: format!("n{}", n % 8) };
-            let (pods, selector) = if kind == Kind::Service {
-                (None, Some(Selector { labels: random_labels(rng, 1..4), place: place.clone() }))
+            let mut object = Object::new(place.clone());
+            if id.kind == Kind::Service {
+                let labels = random_labels(rng, 1..4);
+                object.selector =
+                    Some(Selector { labels, expressions: Vec::new(), place: place.clone() });
             } else {
                 let labels = random_labels(rng, 0..7);
-                (Some(Pods { labels, ordinals: 0..rng.u32(..3), ..Pods::default() }), None)
-            };
-            (id, Object { place: place.clone(), pods, selector, references: Default::default() })
+                object.pods.push(Pods {
+                    labels,
+                    ordinals: 0..rng.u32(..3),
+                    ..Pods::new(id.clone())
+                });
+            }
+            (id, object)
         };
         (0..80).map(object).collect()
     }
@@ -130,12 +139,10 @@ mod tests {
                 let Some(Selector { labels, .. }) = &object.selector else { continue };
                 let selects = |id: &Id, pods: &Pods| {
                     id.namespace == service.namespace
-                        && labels.iter().all(|(key, value)| labels::carries(id, pods, key, value))
+                        && labels.iter().all(|(key, value)| labels::carries(pods, key, value))
                 };
                 let expected: Vec<_> = (objects.iter())
-                    .filter(|(id, object)| {
-                        object.pods.as_ref().is_some_and(|pods| selects(id, pods))
-                    })
+                    .filter(|(id, object)| object.pods.iter().any(|pods| selects(id, pods)))
                     .map(|(id, _)| id)
                     .collect();
                 pairs += expected.len();

@@ -5,10 +5,11 @@ use std::collections::HashMap;
 use super::kind::Kind;
 use super::object::{Id, Objects};
 use super::pod::Pods;
+use crate::hint::did_you_mean;
 use crate::problem::{Problem, Result, code};
 
 /// What every cluster has: in one namespace, or in each.
-const BUILT_IN: [(Kind, Option<&str>, &str); 4] = [
+static BUILT_IN: [(Kind, Option<&str>, &str); 4] = [
     (Kind::ServiceAccount, None, "default"),
     (Kind::ConfigMap, None, "kube-root-ca.crt"),
     (Kind::ConfigMap, Some("kube-system"), "extension-apiserver-authentication"),
@@ -32,19 +33,27 @@ impl Provided {
             [kind, namespace, name] if !parts.contains(&"") => (kind, Some(namespace), name),
             _ => return Err(refuse("write `Kind/name` or `Kind/namespace/name`")),
         };
-        let kind = Kind::of_argument(kind)
-            .ok_or_else(|| refuse(&format!("the kind must be one of {}", Kind::all_names())))?;
+        let known = || Kind::built_in_names();
+        let kind = match (Kind::of_argument(kind), did_you_mean(kind, known())) {
+            (Some(kind), _) => kind,
+            (None, Some(hint)) => return Err(refuse(&hint)),
+            (None, None) if kind.starts_with(char::is_uppercase) => Kind::new(kind, ""),
+            (None, None) => {
+                let known = known().collect::<Vec<_>>().join(", ");
+                return Err(refuse(&format!("spell the kind as a manifest does, such as {known}")));
+            }
+        };
         Ok(Self { kind, namespace: namespace.map(str::to_owned), name: name.to_owned() })
     }
 
     pub(super) fn covers(&self, id: &Id) -> bool {
-        (self.kind, &self.name) == (id.kind, &id.name)
+        (&self.kind, &self.name) == (&id.kind, &id.name)
             && self.namespace.as_ref().is_none_or(|namespace| *namespace == id.namespace)
     }
 
     pub(super) fn id(&self, default_namespace: &str) -> Id {
         let namespace = self.namespace.as_deref().unwrap_or(default_namespace).to_owned();
-        Id { kind: self.kind, namespace, name: self.name.clone() }
+        Id { kind: self.kind.clone(), namespace, name: self.name.clone() }
     }
 }
 
@@ -57,8 +66,8 @@ pub(super) struct Cluster<'a> {
 impl<'a> Cluster<'a> {
     pub(super) fn new(objects: &'a Objects) -> Self {
         let mut claims = HashMap::new();
-        for (id, object) in objects {
-            let Some(pods) = &object.pods else { continue };
+        for pods in objects.values().flat_map(|object| &object.pods) {
+            let id = &pods.workload;
             for template in &pods.claim_templates {
                 claims.insert((id.namespace.as_str(), format!("{template}-{}", id.name)), pods);
             }
@@ -72,8 +81,9 @@ impl<'a> Cluster<'a> {
             let pods = self.claims.get(&(id.namespace.as_str(), stem.to_owned()));
             return pods.is_some_and(|pods| pods.has_ordinal(ordinal));
         }
-        BUILT_IN.iter().any(|&(kind, namespace, name)| {
-            (kind, name) == (id.kind, &id.name) && namespace.is_none_or(|only| only == id.namespace)
+        BUILT_IN.iter().any(|(kind, namespace, name)| {
+            (kind, *name) == (&id.kind, &id.name)
+                && namespace.is_none_or(|only| only == id.namespace)
         })
     }
 }

@@ -2,10 +2,7 @@
 
 use super::template;
 use super::tree::{Node, Tag, Value};
-use crate::import::Tally;
 use crate::problem::{Place, Problem, Result, code};
-
-const UNNAMED: &str = "a key";
 
 /// A named value. One that is absent reads as null, and null as an empty collection.
 #[derive(Clone, Copy)]
@@ -32,6 +29,16 @@ impl<'a> Field<'a> {
 
     pub(crate) fn is_null(self) -> bool {
         matches!(self.value, Value::Null)
+    }
+
+    /// Whether it is null, or has nothing in it.
+    pub(crate) fn is_empty(self) -> bool {
+        match self.value {
+            Value::Null => true,
+            Value::Text(text) => text.is_empty(),
+            Value::List(items) => items.is_empty(),
+            Value::Map(entries) => entries.is_empty(),
+        }
     }
 
     pub(crate) fn is_list(self) -> bool {
@@ -61,6 +68,17 @@ impl<'a> Field<'a> {
 
     pub(crate) fn at(self, path: &[&'a str]) -> Result<Self> {
         path.iter().try_fold(self, |field, key| field.get(key))
+    }
+
+    /// Like [`at`](Self::at) in a document of unknown shape, where anything may be in the way.
+    pub(crate) fn probe(self, path: &[&str]) -> Option<Self> {
+        let found = path.iter().try_fold(self, |field, key| field.find(key).ok()?);
+        found.filter(|field| !field.is_null())
+    }
+
+    /// The items of a list, or else this value alone.
+    pub(crate) fn one_or_many(self) -> Result<Vec<Self>> {
+        Ok(if self.is_list() || self.is_null() { self.items()?.collect() } else { vec![self] })
     }
 
     pub(crate) fn entries(self) -> Result<impl Iterator<Item = Self>> {
@@ -108,34 +126,10 @@ impl<'a> Field<'a> {
         }
     }
 
+    /// A whole number, unless it is null or a `${VARIABLE}` that a later tool fills in.
     pub(crate) fn number(self) -> Result<Option<u32>> {
-        self.text()?
-            .map(|text| text.parse().map_err(|_| self.must_be("a whole number")))
-            .transpose()
-    }
-
-    /// Counts this mapping's keys that are not among the words of `known`. Broken YAML can make a
-    /// key of a value's text, so one is named only if it looks like a field.
-    pub(crate) fn tally_unknown(self, known: &[&str], tally: &mut Tally) -> Result<()> {
-        for entry in self.unknown(known)? {
-            let is_word = entry.name.chars().all(|c| c.is_ascii_alphabetic() || "_-".contains(c));
-            tally.add(if is_word { code(entry.name) } else { UNNAMED.into() }, Some(entry.place));
-        }
-        Ok(())
-    }
-
-    /// Like [`tally_unknown`](Self::tally_unknown) for a mapping that holds secrets: it names no key.
-    pub(crate) fn tally_unnamed(self, known: &[&str], tally: &mut Tally) -> Result<()> {
-        self.unknown(known)?.for_each(|entry| tally.add(UNNAMED.into(), Some(entry.place)));
-        Ok(())
-    }
-
-    /// Extensions start with `x-`, and are never unknown.
-    fn unknown(self, known: &[&str]) -> Result<impl Iterator<Item = Self>> {
-        Ok(self.entries()?.filter(|entry| {
-            let mut words = known.iter().flat_map(|list| list.split_ascii_whitespace());
-            !entry.name.starts_with("x-") && !words.any(|word| word == entry.name)
-        }))
+        let text = self.text()?.filter(|text| !text.contains('$'));
+        text.map(|text| text.parse().map_err(|_| self.must_be("a whole number"))).transpose()
     }
 
     fn new(name: &'a str, node: &'a Node, role: Role) -> Self {
@@ -153,7 +147,7 @@ impl<'a> Field<'a> {
         self.must_be(&format!("{wanted}, not {found}"))
     }
 
-    fn must_be(self, wanted: &str) -> Problem {
+    pub(crate) fn must_be(self, wanted: &str) -> Problem {
         self.place.problem(format!("{} must be {wanted}", self.subject()))
     }
 

@@ -31,19 +31,30 @@ pub(crate) fn locate(
     })
 }
 
+pub(crate) fn read_text(resolver: &mut dyn Resolver, name: &FileName) -> Result<String> {
+    decode(name, &resolver.read(name).map_err(|cause| unreadable(name, &cause))?)
+}
+
+/// A file's text, from any encoding.
+pub(crate) fn decode(name: &FileName, bytes: &[u8]) -> Result<String> {
+    if bytes.len() > MAX_TEXT_BYTES {
+        return Err(unreadable(name, &format!("it is past the limit of {MAX_TEXT_BYTES} bytes")));
+    }
+    let text = adr_lang::decode(bytes).map_err(|error| {
+        Place { file: name.name().into(), line: error.line() }.problem(error.to_string())
+    })?;
+    Ok(text.into_owned())
+}
+
+fn unreadable(name: &FileName, cause: &str) -> Problem {
+    Problem::new(format!("cannot read `{}`: {cause}", name.name()))
+}
+
 impl File {
-    pub(crate) fn read(resolver: &mut dyn Resolver, name: &FileName) -> Result<Self> {
-        let refuse = |cause| Problem::new(format!("cannot read `{}`: {cause}", name.name()));
-        let bytes = resolver.read(name).map_err(refuse)?;
-        if bytes.len() > MAX_TEXT_BYTES {
-            return Err(refuse(format!("it is past the limit of {MAX_TEXT_BYTES} bytes")));
-        }
+    pub(crate) fn new(name: &FileName, text: &str) -> Result<Self> {
         let file = Arc::from(name.name());
-        let text = adr_lang::decode(&bytes).map_err(|error| {
-            Place { file: Arc::clone(&file), line: error.line() }.problem(error.to_string())
-        })?;
         if !text.contains(['\u{a0}', '\u{feff}']) {
-            return Self::parse(&file, &text);
+            return Self::parse(&file, text);
         }
         // Web pages indent with no-break spaces, and `cat` leaves byte-order marks in the middle.
         // But a value may need its no-break space: after a colon, a plain one would start a mapping.

@@ -4,9 +4,12 @@
 
 mod field;
 mod file;
+mod keys;
 mod template;
 mod tree;
 
 pub(crate) use field::Field;
-pub(crate) use file::{File, locate};
+pub(crate) use file::{File, decode, locate, read_text};
+pub(crate) use keys::Keys;
+pub(crate) use template::helm_line;
 pub(crate) use tree::{Node, Tag};

@@ -15,7 +15,9 @@ const ADVICE: &str = "marks an unrendered Helm template, or one like it; \
     render it first, as `helm template` does, and import the result";
 
 pub(super) fn unrendered(place: &Place) -> Problem {
-    place.problem(format!("`{{{{ … }}}}` {ADVICE}"))
+    let mut problem = place.problem(format!("`{{{{ … }}}}` {ADVICE}"));
+    problem.is_template = true;
+    problem
 }
 
 /// Whether the text of a field still has to be rendered.
@@ -25,7 +27,7 @@ pub(super) fn is_in(text: &str) -> bool {
 }
 
 /// The first line with an action that only a chart would have.
-pub(super) fn helm_line(text: &str) -> Option<usize> {
+pub(crate) fn helm_line(text: &str) -> Option<usize> {
     let is_helm =
         |it: &str| it.starts_with("- ") || HELM_WORDS.iter().any(|word| it.contains(word));
     actions(text).find(|(_, action)| is_helm(action)).map(|(line, _)| line)

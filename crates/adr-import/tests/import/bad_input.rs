@@ -198,12 +198,17 @@ volumes: {data: {name: '{{.Service.Name}}-{{.Task.Slot}}'}}";
 }
 
 #[test]
-fn a_misspelt_reference_is_counted() {
-    let import = kubernetes(
-        "{kind: Pod, metadata: {name: a}, spec: {containers: [{envFrom: [{secretref: {name: x}}]}],
-          volumes: [{name: v, secret: {name: y}}, {name: w, configmap: {name: z}}]}}",
-    );
-    let expected =
-        "3 unknown fields: `secretref` at k.yaml:1, `name` at k.yaml:2, `configmap` at k.yaml:2";
-    assert_eq!(import.unwrap().skipped(), [expected]);
+fn a_misspelt_reference_is_refused() {
+    for (spec, wrong, meant) in [
+        ("containers: [{envFrom: [{secretref: {name: x}}]}]", "`secretref`", "secretRef"),
+        ("containers: [{env: [{valuefrom: {}}]}]", "a key", "valueFrom"),
+        ("volumes: [{name: v, secret: {name: y}}]", "`name`", "secretName"),
+        ("volumes: [{name: w, configmap: {name: z}}]", "`configmap`", "configMap"),
+    ] {
+        let pod = format!("{{kind: Pod, metadata: {{name: a}}, spec: {{{spec}}}}}");
+        refused(
+            kubernetes(pod),
+            &format!("k.yaml:1: {wrong} is not known here: did you mean `{meant}`?"),
+        );
+    }
 }

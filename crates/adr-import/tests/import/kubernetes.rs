@@ -24,8 +24,11 @@ fn selects(workload: &str, selector: &str) -> bool {
 fn a_sound_application_has_no_finding() {
     let import = kubernetes(LIBRARY).unwrap();
     assert_eq!(findings(&import), [""; 0]);
-    assert_eq!(import.summary(), "1 workload, 1 Service, 1 Ingress, 1 ConfigMap, 1 Secret");
-    assert_eq!(import.skipped(), ["1 object of another kind: `NetworkPolicy`"]);
+    assert_eq!(
+        import.summary(),
+        "1 workload, 1 Service, 1 Ingress, 1 ConfigMap, 1 Secret, 1 other object"
+    );
+    assert_eq!(import.skipped(), [""; 0]);
     assert_eq!(import.warnings(), []);
 }
 
@@ -39,8 +42,8 @@ fn each_finding_leads_to_its_line() {
         findings(&kubernetes(broken).unwrap()),
         [
             "ingress-routes: Ingress/door routes to Service/desk (k.yaml:75)",
-            "reference-resolves: Deployment/desk uses Secret/db-login (k.yaml:46)",
-            "service-selects: selector of Service/counter (k.yaml:64)",
+            "reference-resolves: Deployment/desk uses Secret/db-login (k.yaml:46: there is one in the namespace `other`)",
+            "service-selects: selector of Service/counter (k.yaml:64: `Deployment/desk` has `tier=web`, not `tier=front`)",
         ]
     );
 }
@@ -75,9 +78,9 @@ fn a_selector_needs_all_its_labels_on_one_workload_in_its_namespace() {
     assert_eq!(
         found,
         [
-            "service-selects: selector of Service/far (k.yaml:13)",
-            "service-selects: selector of Service/number (k.yaml:15)",
-            "service-selects: selector of Service/split (k.yaml:11)",
+            "service-selects: selector of Service/far (k.yaml:13: `Pod/far/c` matches, but in another namespace)",
+            "service-selects: selector of Service/number (k.yaml:15: `Pod/a` has `v=1.10`, not `v=1.1`)",
+            "service-selects: selector of Service/split (k.yaml:11: `Pod/a` lacks `tier=b`)",
         ]
     );
 }
@@ -201,13 +204,13 @@ fn json_is_read_as_lists_arrays_and_streams() {
 #[test]
 fn what_is_skipped_is_counted() {
     let manifests = "{kind: Role}\n---\n{kind: Role}\n---\nreplicas: 3\n---\n{kind: secret}\n---\n\
-        {kind: Service, metadata: {name: s}, spec: {selecter: {a: b}}}";
+        {kind: Service, metadata: {name: s}, spec: {picks: {a: b}}}";
     let import = kubernetes(manifests).unwrap();
     assert_eq!(
         import.skipped(),
         [
             "4 objects of other kinds: `Role` (2 times), a document with no `kind` at k.yaml:5, `secret`",
-            "1 unknown field: `selecter` at k.yaml:9",
+            "1 unknown field: `picks` at k.yaml:9",
         ]
     );
     assert_eq!(

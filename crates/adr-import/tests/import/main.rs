@@ -2,6 +2,8 @@
 
 mod bad_input;
 mod compose;
+mod compose_references;
 mod kubernetes;
+mod kubernetes_references;
 mod repairs;
 mod support;

@@ -34,7 +34,9 @@ fn plans(import: &Import, own: &str) -> Vec<Vec<String>> {
 }
 
 fn services(services: &str) -> Import {
-    compose(format!("services: {{{services}}}")).expect("a valid project")
+    let services = services.replace(": {", ": {image: x, ");
+    compose(format!("services: {{{services}}}\nnetworks: {{front: , data: , jobs: }}"))
+        .expect("a valid project")
 }
 
 #[test]
@@ -120,8 +122,8 @@ fn a_conflict_of_design_has_no_plan() {
 
 #[test]
 fn a_dependency_that_no_network_can_carry_is_dropped_or_accepted() {
-    let hosted = services("web: {network_mode: host, depends_on: [db]}, db: {}");
-    assert_eq!(plans(&hosted, ""), [["apply drop-dependency to 'web depends on db'"]]);
+    let bridged = services("web: {network_mode: bridge, depends_on: [db]}, db: {}");
+    assert_eq!(plans(&bridged, ""), [["apply drop-dependency to 'web depends on db'"]]);
     let job = services("web: {depends_on: [setup]}, setup: {network_mode: none}");
     assert_eq!(plans(&job, ""), [["apply drop-dependency to 'web depends on setup'"]]);
     assert!(findings_with(&job, r#"remove "web depends on setup""#).is_empty());
@@ -134,4 +136,40 @@ fn services_that_share_their_dependencies_are_repaired_apart() {
     let options = Options::new().timeout(std::time::Duration::from_secs(60));
     let recovery = play(&import, "").into_engine().plan(&options).unwrap();
     assert_eq!(recovery.best().map(|plan| (plan.cost(), plan.is_optimal())), Some((80, true)));
+}
+
+#[test]
+fn each_further_finding_has_its_repair() {
+    for (project, step) in [
+        ("a: {networks: [new]}", "compose-define-network to 'missing network/new'"),
+        ("a: {volumes: ['new:/d']}", "compose-define-volume to 'missing volume/new'"),
+        ("a: {secrets: [new]}", "compose-define to 'missing secret/new'"),
+        ("a: {depends_on: [b]}, b: {profiles: [debug]}", "compose-turn-on to 'b is off'"),
+        ("a: {depends_on: [a]}", "compose-break-cycle to 'a depends on a'"),
+        ("a: {container_name: c, scale: 2}", "compose-rename-container to 'a runs in container/c'"),
+        (
+            "a: {ports: ['1:1']}, b: {ports: ['1:1']}",
+            "compose-change-port to 'a publishes tcp/*:1'",
+        ),
+    ] {
+        assert!(
+            plans(&services(project), "").contains(&vec![format!("apply {step}")]),
+            "{project}"
+        );
+    }
+    let import = kubernetes(
+        "[{kind: Deployment, metadata: {name: d}, spec: {selector: {matchLabels: {a: b}},
+           template: {spec: {containers: [{volumeMounts: [{name: v}]}]}}}},
+          {kind: NetworkPolicy, metadata: {name: n}, spec: {podSelector: {matchLabels: {c: d}}}},
+          {kind: ScaledObject, metadata: {name: s}, spec: {scaleTargetRef: {name: gone}}}]",
+    );
+    assert_eq!(
+        plans(&import.unwrap(), ""),
+        [[
+            "apply k8s-add to 'Deployment/d lacks volume/v'",
+            "apply k8s-deploy to 'missing workload of NetworkPolicy/n'",
+            "apply k8s-label-pods to 'missing labels of Deployment/d'",
+            "apply k8s-provide to 'missing Deployment/gone'",
+        ]]
+    );
 }

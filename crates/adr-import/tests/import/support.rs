@@ -56,3 +56,19 @@ pub(crate) fn edges(import: &Import, ty: &str) -> Vec<String> {
     names.sort();
     names
 }
+
+/// The invariant of each violation, sorted.
+pub(crate) fn broken(import: &Import) -> Vec<String> {
+    findings(import).iter().filter_map(|it| Some(it.split_once(':')?.0.to_owned())).collect()
+}
+
+/// The nodes of each edge of a type, as `owner number`, sorted.
+pub(crate) fn amounts(import: &Import, ty: &str) -> Vec<String> {
+    let engine = play(import, "").into_engine();
+    let edges = engine.graph().edges().filter(|edge| edge.type_name() == ty);
+    let nodes =
+        edges.map(|edge| Vec::from_iter(edge.node_names().map(|it| it.to_string())).join(" "));
+    let mut amounts: Vec<_> = nodes.collect();
+    amounts.sort();
+    amounts
+}

@@ -1,0 +1,144 @@
+//! How a later file merges into each shape of attribute, with `!reset` and `!override`.
+
+use std::hash::Hash;
+
+use indexmap::IndexMap;
+
+use super::variables::Variables;
+use crate::import::Log;
+use crate::problem::{Place, Result, code};
+use crate::writer::Amount;
+use crate::yaml::{Field, Keys, Tag};
+
+/// A name, and where a service mentions it.
+#[derive(Clone)]
+pub(super) struct Mention {
+    pub(super) name: String,
+    pub(super) place: Place,
+}
+
+/// Names, each with where it is mentioned.
+pub(super) type Mentions = IndexMap<String, Place>;
+
+/// Reads the fields of one file.
+pub(super) struct Merger<'a> {
+    pub(super) variables: &'a Variables,
+    pub(super) log: &'a mut Log,
+}
+
+impl Merger<'_> {
+    pub(super) fn check(&mut self, keys: Keys, mapping: Field<'_>) -> Result<()> {
+        keys.check(mapping, &mut self.log.fields)
+    }
+
+    /// A name, in which a variable that is not set stays.
+    pub(super) fn name(&mut self, field: Field<'_>) -> Result<Option<String>> {
+        let Some(expanded) = self.variables.text(field)? else { return Ok(None) };
+        if let Some(variable) = expanded.unset() {
+            self.warn_unset(field, variable, "it stays in the name");
+        }
+        Ok(Some(expanded.text))
+    }
+
+    /// A list of names, or a mapping from names to their options.
+    pub(super) fn names(&mut self, field: Field<'_>, names: &mut Mentions) -> Result<()> {
+        if !field.is_map() {
+            return self.list(field, names);
+        }
+        for entry in surviving_entries(field, names)? {
+            names.entry(entry.name.to_owned()).or_insert_with(|| entry.place.clone());
+        }
+        Ok(())
+    }
+
+    pub(super) fn list(&mut self, field: Field<'_>, names: &mut Mentions) -> Result<()> {
+        for item in surviving_items(field, names)? {
+            names.extend(self.name(item)?.map(|name| (name, item.place.clone())));
+        }
+        Ok(())
+    }
+
+    pub(super) fn setting(&mut self, field: Field<'_>) -> Result<Option<Mention>> {
+        if field.tag == Tag::Reset {
+            return Ok(None);
+        }
+        let Some(expanded) = self.variables.text(field)? else { return Ok(None) };
+        if let Some(variable) = expanded.unset() {
+            self.warn_unset(field, variable, &format!("`{}` is ignored", field.name));
+            return Ok(None);
+        }
+        Ok(Some(Mention { name: expanded.text, place: field.place.clone() }))
+    }
+
+    /// The number at `path` below `field`, which stays as it is if nothing is written there.
+    pub(super) fn amount(
+        &self,
+        mut field: Field<'_>,
+        path: &[&str],
+        (parse, wanted): Unit,
+        amount: &mut Option<Amount>,
+    ) -> Result<()> {
+        let mut path = path.iter();
+        loop {
+            match field.tag {
+                Tag::None => {}
+                Tag::Override => *amount = None,
+                Tag::Reset => {
+                    *amount = None;
+                    return Ok(());
+                }
+            }
+            let Some(key) = path.next() else { break };
+            let Some(inner) = field.find(key)? else { return Ok(()) };
+            field = inner;
+        }
+        let text = self.variables.known_text(field)?;
+        let value = text.map(|text| parse(&text).ok_or_else(|| field.must_be(wanted)));
+        *amount = value.transpose()?.map(|value| (value, field.place.clone()));
+        Ok(())
+    }
+
+    fn warn_unset(&mut self, field: Field<'_>, variable: &str, effect: &str) {
+        let message = format!(
+            "the variable {} has no default, so {effect}; set it in `.env`",
+            code(variable)
+        );
+        self.log.warnings.push(field.place.problem(message));
+    }
+}
+
+/// How to read a number, and what an error says that it must be.
+pub(super) type Unit = (fn(&str) -> Option<i64>, &'static str);
+
+/// Drops from `table` what the `!reset` and `!override` tags in the mapping `section` drop, and gives
+/// the entries that are left to merge.
+pub(super) fn surviving_entries<'a, T>(
+    section: Field<'a>,
+    table: &mut IndexMap<String, T>,
+) -> Result<Vec<Field<'a>>> {
+    if section.tag != Tag::None {
+        table.clear();
+    }
+    if section.tag == Tag::Reset {
+        return Ok(Vec::new());
+    }
+    let entries: Vec<_> = section.entries()?.collect();
+    if entries.iter().any(|entry| entry.tag != Tag::None) {
+        table.retain(|key, _| section.get(key).is_ok_and(|entry| entry.tag == Tag::None));
+    }
+    Ok(entries.into_iter().filter(|entry| entry.tag != Tag::Reset).collect())
+}
+
+/// Like [`surviving_entries`], for a list.
+pub(super) fn surviving_items<'a, K: Hash + Eq, T>(
+    list: Field<'a>,
+    table: &mut IndexMap<K, T>,
+) -> Result<Vec<Field<'a>>> {
+    if list.tag != Tag::None {
+        table.clear();
+    }
+    if list.tag == Tag::Reset {
+        return Ok(Vec::new());
+    }
+    Ok(list.items()?.filter(|item| item.tag != Tag::Reset).collect())
+}

@@ -1,0 +1,85 @@
+//! The keys of Secrets and ConfigMaps, and the kinds that make a Secret.
+
+use std::collections::BTreeSet;
+
+use super::kind::Kind;
+use super::object::Part;
+use super::reader::Reader;
+use crate::problem::Result;
+use crate::yaml::Field;
+
+/// An annotation or a label that starts like one of these asks a controller to add keys.
+const FILLED_IN_BY: [&str; 6] = [
+    "kubernetes.io/service-account.name",
+    "service.beta.openshift.io/inject-cabundle",
+    "config.openshift.io/inject-trusted-cabundle",
+    "replicator.v1.mittwald.de/replicate-from",
+    "secret-generator.v1.mittwald.de/",
+    "reflector.v1.k8s.emberstack.com/reflects",
+];
+
+impl Reader<'_> {
+    pub(super) fn data(&mut self, sections: [&'static str; 2]) -> Result<()> {
+        let keys = keys_of(sections.map(|section| self.manifest.get(section)))?;
+        let is_token =
+            self.manifest.get("type")?.text()? == Some("kubernetes.io/service-account-token");
+        let is_filled_in =
+            self.marks()?.any(|it| FILLED_IN_BY.iter().any(|by| it.name.starts_with(by)));
+        self.object.parts = (!is_token && !is_filled_in).then_some(keys);
+        Ok(())
+    }
+
+    pub(super) fn external_secret(&mut self, spec: Field<'_>) -> Result<()> {
+        let target = spec.get("target")?;
+        let policy = target.get("creationPolicy")?.text()?;
+        if policy == Some("None") {
+            return Ok(());
+        }
+        let mut keys = BTreeSet::new();
+        for entry in spec.get("data")?.items()? {
+            keys.extend(entry.get("secretKey")?.text()?.map(|key| Part::Key(key.to_owned())));
+        }
+        let template = target.get("template")?;
+        let templated = keys_of([template.get("data")])?;
+        let is_replaced =
+            !templated.is_empty() && template.get("mergePolicy")?.text()? != Some("Merge");
+        if is_replaced {
+            keys.clear();
+        }
+        keys.extend(templated);
+        // `Merge` adds to a Secret that comes from elsewhere.
+        let is_listed = policy != Some("Merge")
+            && template.get("templateFrom")?.items()?.next().is_none()
+            && (is_replaced || spec.get("dataFrom")?.items()?.next().is_none());
+        let name = target.get("name")?;
+        let name = if name.text()?.is_some() { name } else { self.own_name()? };
+        self.make(Kind::Secret, name, is_listed.then_some(keys))
+    }
+
+    pub(super) fn sealed_secret(&mut self, spec: Field<'_>) -> Result<()> {
+        let keys = keys_of([spec.get("encryptedData"), spec.at(&["template", "data"])])?;
+        // The oldest form seals all the keys in one value.
+        self.make(Kind::Secret, self.own_name()?, spec.get("data")?.is_null().then_some(keys))
+    }
+
+    pub(super) fn certificate(&mut self, spec: Field<'_>) -> Result<()> {
+        let keys = ["tls.crt", "tls.key", "ca.crt"].map(|key| Part::Key(key.to_owned()));
+        let is_listed =
+            spec.get("keystores")?.is_null() && spec.get("additionalOutputFormats")?.is_null();
+        self.make(Kind::Secret, spec.get("secretName")?, is_listed.then(|| keys.into()))
+    }
+}
+
+impl<'a> Reader<'a> {
+    fn own_name(&self) -> Result<Field<'a>> {
+        self.manifest.at(&["metadata", "name"])
+    }
+}
+
+fn keys_of<const N: usize>(sections: [Result<Field<'_>>; N]) -> Result<BTreeSet<Part>> {
+    let mut keys = BTreeSet::new();
+    for section in sections {
+        keys.extend(section?.entries()?.map(|entry| Part::Key(entry.name.to_owned())));
+    }
+    Ok(keys)
+}

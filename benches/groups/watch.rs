@@ -2,11 +2,13 @@
 
 use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
-use std::process::Stdio;
+use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
-use std::{fs, thread};
+use std::{env, fs, thread};
 
 use adr_benches::{seeded, shop};
+use adr_recover::Snapshot;
+use adr_recover::graph::Mark;
 use anyhow::{Context, Result, ensure};
 
 use crate::lab::Lab;
@@ -24,7 +26,7 @@ pub(crate) fn run(lab: &mut Lab) -> Result<()> {
     fs::write(&system, shop::text(EDGES, 0)?)?;
 
     let mut rate = |name, measure, journal: Option<&Path>, least| -> Result<()> {
-        let time = lab.time_part(name, || Ok(stream(&system, journal, &round, 5)?.time))?;
+        let time = lab.time_part(name, || Ok(stream(adr()?, &system, journal, &round, 5)?.time))?;
         let time = time / (5 * ROUND) as f64;
         let from = format!("{} a step", duration(time));
         lab.targets.figure(measure, &from, 1.0 / time, " a second", Bound::AtLeast(least));
@@ -33,15 +35,53 @@ pub(crate) fn run(lab: &mut Lab) -> Result<()> {
     rate("plain", "steps through a system of 100,000 edges", None, 200_000.0)?;
     rate("journal", "the same, with a journal", Some(&journal), 100_000.0)?;
 
+    for (measure, journal) in [
+        ("the stream, against release 0.1", None),
+        ("the same, with a journal", Some(journal.as_path())),
+    ] {
+        let Some(baseline) = env::var_os("ADR_BASELINE") else {
+            lab.targets.skipped(measure, "`ADR_BASELINE`", Bound::AtLeast(0.8));
+            continue;
+        };
+        let time = |program| Ok(stream(program, &system, journal, &round, 2)?.time);
+        let (ours, theirs) =
+            lab.time_in_turns(|| time(adr()?), || time(Command::new(&baseline)))?;
+        lab.targets.faster(measure, ours, theirs, Bound::AtLeast(0.8));
+    }
+
     let measure = "peak memory after 5,000,000 steps / after 100,000";
-    match stream(&system, None, &round, 50)?.peaks[..] {
+    match stream(adr()?, &system, None, &round, 50)?.peaks[..] {
         [first, .., last] => {
             let from = format!("{} MB / {} MB", number(last / 1e6), number(first / 1e6));
             lab.targets.figure(measure, &from, last / first, "× as much", Bound::AtMost(1.05));
         }
         _ => lab.targets.skipped(measure, "Linux", Bound::AtMost(1.05)),
     }
-    Ok(fs::remove_file(system)?)
+    fs::remove_file(system)?;
+
+    let (small, large) = (observe(lab, 1000, 1000)?, observe(lab, EDGES, 1000)?);
+    lab.targets.longer(
+        "a snapshot of 1,000 edges beside 100,000 others / 1,000",
+        large,
+        small,
+        2.0,
+    );
+    let (each, whole) = (small / 1000.0, observe(lab, 1000, EDGES)? / EDGES as f64);
+    lab.targets.longer("one edge of a snapshot of 100,000 / of 1,000", whole, each, 3.0);
+    Ok(())
+}
+
+/// The time for a snapshot of so many users, who are all there, at a shop of so many edges.
+fn observe(lab: &mut Lab, edges: usize, users: usize) -> Result<f64> {
+    let mut engine = shop::engine(edges, 0)?;
+    let user = engine.style().types().edge_type("User").context("no type `User`")?;
+    let mut snapshot = Snapshot::new(engine.style().types(), [user]);
+    (0..users).try_for_each(|n| snapshot.add(&format!("u{n}"), user, ["door"], Mark::Fixed))?;
+    engine.observe(&snapshot)?;
+    lab.time(&format!("observe-{edges}-{users}"), || {
+        ensure!(engine.observe(&snapshot)?.steps.is_empty(), "it changed something");
+        Ok(())
+    })
 }
 
 /// Ten steps of every kind at a time, at random stores. No two groups in a round share a name.
@@ -75,8 +115,13 @@ struct Streamed {
 }
 
 /// Fails unless every step is accepted and breaks nothing.
-fn stream(system: &Path, journal: Option<&Path>, round: &str, rounds: usize) -> Result<Streamed> {
-    let mut command = adr()?;
+fn stream(
+    mut command: Command,
+    system: &Path,
+    journal: Option<&Path>,
+    round: &str,
+    rounds: usize,
+) -> Result<Streamed> {
     command.args(["watch", "--json"]).arg(system).stdin(Stdio::piped()).stdout(Stdio::piped());
     if let Some(journal) = journal {
         command.arg("--journal").arg(journal);

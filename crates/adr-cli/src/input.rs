@@ -28,8 +28,16 @@ impl Files {
 
     /// Reads the files, and plays their steps.
     pub(crate) fn play(&self) -> Result<Player, Failure> {
-        Ok(self.load()?.play()?)
+        play(self.load()?)
     }
+}
+
+/// Plays a program's steps, and shows their warnings.
+pub(crate) fn play(program: Program) -> Result<Player, Failure> {
+    let mut player = program.start();
+    let played = player.finish();
+    diagnose(&player.warnings());
+    Ok(played.map(|()| player)?)
 }
 
 /// Shows a program's warnings.

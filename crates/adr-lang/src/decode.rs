@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
-use crate::journal;
+use crate::journal::header as journal;
 
 /// Text in NFC whose lines end in `\n`.
 pub(crate) struct Decoded<'a> {

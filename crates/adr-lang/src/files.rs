@@ -1,9 +1,11 @@
 //! Reads the files of a program, following `use`, into one syntax tree.
 
 use std::collections::HashSet;
+use std::ops::Range;
 
 use crate::decode::{Decoded, Flaw, decode_file};
-use crate::journal;
+use crate::journal::header::{self, FORMAT, SEALED_FORMAT};
+use crate::journal::seal::{self, Imprint};
 use crate::limits::{MAX_FILES, MAX_TEXT_BYTES};
 use crate::logic::text::{Problem, Report, Span, code};
 use crate::parser;
@@ -20,6 +22,7 @@ pub(crate) struct Files {
     pub(crate) system: Option<Span>,
     pub(crate) initial_edges: Vec<Span>,
     pub(crate) steps: Vec<Span>,
+    pub(crate) seals: Vec<(Span, Imprint)>,
     pub(crate) broken: Vec<Span>,
     /// Whether a file could not be read. Every name that it declares would then be an error.
     pub(crate) is_partial: bool,
@@ -101,12 +104,12 @@ impl Files {
         let Some(Decoded { text, flaw }) = decoded.filter(|file| file.text.len() <= room) else {
             return Err(too_long(name));
         };
-        if let Some(format) = journal::format_of(text.as_bytes())
-            && format != journal::FORMAT
+        if let Some(format) = header::format_of(text.as_bytes())
+            && !(FORMAT..=SEALED_FORMAT).contains(&format)
         {
             let header = self.sources.add(name, 1, text.lines().next().unwrap_or_default());
-            let known = format!("this release reads format {}", journal::FORMAT);
-            let age = if format > journal::FORMAT { "a newer" } else { "an unknown" };
+            let known = format!("this release reads formats {FORMAT} and {SEALED_FORMAT}");
+            let age = if format > SEALED_FORMAT { "a newer" } else { "an unknown" };
             return Err(Problem::error(format!("this journal has {age} format")).at(header, known));
         }
         let span = self.sources.add(name, 1, &text);
@@ -122,6 +125,10 @@ impl Files {
                 );
             }
         }
+        let start = span.range().start;
+        let place = |line: Range<usize>| Span::new(start + line.start..start + line.end);
+        let seals = seal::open_all(&text).map_err(|(line, problem)| problem.at(place(line), ""))?;
+        self.seals.extend(seals.into_iter().map(|(line, imprint)| (place(line), imprint)));
         Ok(span)
     }
 }

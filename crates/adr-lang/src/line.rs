@@ -1,41 +1,46 @@
 //! Text that comes a line at a time: from a stream of steps, or from a command line.
 
 use crate::decode::{Decoded, Flaw, decode_eight_bit, decode_utf8};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Severity};
 use crate::elaborate;
 use crate::files::damaged;
 use crate::graph::{EdgeType, TypeGraph};
-use crate::limits::{MAX_LINE_BYTES, MAX_TEXT_BYTES};
+use crate::limits::{MAX_LINE_BYTES, MAX_TEXT_BYTES, max_request_bytes};
 use crate::logic::text::{Context, Parsed, Parser, Problem, Report, Span};
 use crate::parser;
 use crate::recover::{Step, Style};
+use crate::request::{Line, Request};
 use crate::source::Sources;
 
-/// What one line of a stream of steps says.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Line {
-    /// Nothing but white space and comments.
-    Blank,
-    /// A step to perform.
-    Step(Step),
-    /// `recover`: carry out the best plan.
-    Recover,
-}
-
-/// Reads one step, in UTF-8 or Windows-1252, with or without its line end. Linear time.
+/// Reads one line of a stream, in UTF-8 or Windows-1252, with or without its line end. Linear time.
 ///
 /// # Errors
-/// If the line is longer than [`MAX_LINE_BYTES`], is not one step, or does not fit the style.
-/// Whether it fits a system is for [`Engine::perform`](crate::recover::Engine::perform) to say.
-pub fn parse_line(style: &Style, line: &[u8]) -> Result<Line, Diagnostic> {
-    read(line, MAX_LINE_BYTES, decode_eight_bit, |cx, mut parser| {
+/// If the line is longer than [`max_request_bytes`], is not one request, or does not fit the style.
+/// Whether it fits a system is for [`Watch::take`](crate::recover::Watch::take) to say.
+pub fn parse_request(style: &Style, line: &[u8]) -> Result<Request, Diagnostic> {
+    read(line, max_request_bytes(line), decode_eight_bit, |cx, mut parser| {
         if parser.at_end() {
-            return Ok(Some(Line::Blank));
+            return Ok(Some(Request::Blank));
         }
-        let step = parser::step(&mut parser)?;
+        let step = if parser.eat("state") { None } else { Some(parser::step(&mut parser)?) };
         parser.expect_end("the end of the line")?;
-        Ok(elaborate::step(cx, style, &step))
+        Ok(step.map_or(Some(Request::State), |step| elaborate::step(cx, style, &step)))
     })
+}
+
+/// Like [`parse_request`], for a stream that has only steps and `recover`.
+///
+/// # Errors
+/// As for that, and on `observe` and `state`.
+pub fn parse_line(style: &Style, line: &[u8]) -> Result<Line, Diagnostic> {
+    match parse_request(style, line)? {
+        Request::Blank => Ok(Line::Blank),
+        Request::Step(step) => Ok(Line::Step(step)),
+        Request::Recover => Ok(Line::Recover),
+        Request::Observe(_) | Request::State => {
+            Err(Diagnostic::new(Severity::Error, "this stream takes neither `observe` nor `state`"))
+        }
+    }
 }
 
 /// Reads a line of a [journal](crate::journal): any number of steps, in UTF-8. Linear time.
@@ -43,14 +48,19 @@ pub fn parse_line(style: &Style, line: &[u8]) -> Result<Line, Diagnostic> {
 /// Steps that share a line are kept or lost together, since an unfinished line is dropped whole.
 ///
 /// # Errors
-/// If it holds anything else, or a step that does not fit the style. `recover` is refused too: a
-/// journal records the steps of a repair, so that replaying it needs no search.
+/// If it holds anything else, or a step that does not fit the style. `recover` and `observe` are
+/// refused too: a journal records the steps that they stood for, so that replaying it needs no search.
 pub fn parse_steps(style: &Style, line: &[u8]) -> Result<Vec<Step>, Diagnostic> {
     read(line, MAX_TEXT_BYTES, decode_utf8, |cx, mut parser| {
         let mut steps = Vec::new();
         while !parser.at_end() {
             match elaborate::step(cx, style, &parser::step(&mut parser)?) {
-                Some(Line::Step(step)) => steps.push(step),
+                Some(Request::Step(step)) => steps.push(step),
+                Some(Request::Observe(_)) => {
+                    return Err(Problem::error(
+                        "a journal lists a snapshot's steps, not `observe`",
+                    ));
+                }
                 Some(_) => {
                     return Err(Problem::error("a journal lists a repair's steps, not `recover`"));
                 }

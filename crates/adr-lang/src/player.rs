@@ -1,15 +1,22 @@
 //! Performing a program's steps, one at a time.
 
+use std::mem;
 use std::sync::Arc;
 
-use crate::diagnostic::{Diagnostic, count, named};
+use crate::diagnostic::{Diagnostic, Diagnostics, count, named};
 use crate::graph::EdgeId;
+use crate::journal::seal::Imprint;
+use crate::limits::MAX_REPORTED;
 use crate::logic::text::{self, Context, Parser, Problem, Report};
 use crate::program::Program;
-use crate::recover::{Engine, Options, Plan, Recovery, Step, StepError, Style};
+use crate::recover::watch::Taken;
+use crate::recover::{
+    Engine, Observation, Options, Plan, Recovery, SnapshotError, Step, StepError, Style,
+};
 use crate::refusal::Scene;
+use crate::request::Request;
 use crate::source::{Sources, Span};
-use crate::{Line, elaborate, parser, quote};
+use crate::{elaborate, parser, quote, syntax};
 
 /// A program part of the way through its steps.
 ///
@@ -20,6 +27,9 @@ use crate::{Line, elaborate, parser, quote};
 pub struct Player {
     program: Program,
     next: usize,
+    /// What the steps so far on a sealed line have done.
+    imprint: Imprint,
+    warnings: Vec<Problem>,
 }
 
 /// A step that has been performed.
@@ -32,13 +42,14 @@ pub struct Played {
 #[derive(Clone, Debug)]
 enum Deed {
     Step(Step),
+    Observation(Observation),
     /// No plan is needed if every invariant holds.
     Recovery(Option<Plan>),
 }
 
 impl Player {
     pub(crate) fn new(program: Program) -> Self {
-        Self { program, next: 0 }
+        Self { program, next: 0, imprint: Imprint::default(), warnings: Vec::new() }
     }
 
     /// Performs the next step, or returns `None` after the last.
@@ -54,7 +65,7 @@ impl Player {
         let span = *self.program.steps.get(self.next)?;
         self.next += 1;
         let deed = match self.perform(span) {
-            Ok(Some(step)) => Ok(Deed::Step(step)),
+            Ok(Some(deed)) => Ok(deed),
             Ok(None) => self.recover(span, options).map(Deed::Recovery),
             Err(problem) => Err(Diagnostic::of(&problem, self.sources())),
         };
@@ -67,6 +78,13 @@ impl Player {
     /// The first that is refused.
     pub fn finish(&mut self) -> Result<(), Diagnostic> {
         std::iter::from_fn(|| self.step()).try_for_each(|played| played.map(drop))
+    }
+
+    /// The warnings of the steps so far: the edges that an `observe` left out.
+    pub fn warnings(&self) -> Diagnostics {
+        let mut report = Report::default();
+        self.warnings.iter().for_each(|warning| report.add(warning.clone()));
+        Diagnostics::of(report, self.sources())
     }
 
     /// The style.
@@ -100,18 +118,76 @@ impl Player {
     }
 
     /// `None` for `recover`, which is left to the caller.
-    fn perform(&mut self, span: text::Span) -> Result<Option<Step>, Problem> {
+    fn perform(&mut self, span: text::Span) -> Result<Option<Deed>, Problem> {
         let Program { sources, places, origins, engine, .. } = &mut self.program;
         let (source, mut report) = (sources.all(), Report::default());
         let written = parser::step(&mut Parser::new(source, span))?;
-        let line =
+        let request =
             elaborate::step(&mut Context::new(source, &mut report), engine.style(), &written);
-        let Line::Step(step) = line.ok_or_else(|| report.into_cause())? else { return Ok(None) };
-        if let Err(error) = engine.perform(&step) {
-            return Err(Scene { source, engine, origins, places }.refusal(&written, span, &error));
+        let deed = match request.ok_or_else(|| report.into_cause())? {
+            Request::Step(step) => match engine.perform(&step) {
+                Ok(vertex) => self.confirm(span, &step, vertex).map(|()| Deed::Step(step))?,
+                Err(error) => {
+                    let scene = Scene { source, engine, origins, places };
+                    return Err(scene.refusal(&written, span, &error));
+                }
+            },
+            Request::Observe(snapshot) => {
+                let observed = engine.observe(&snapshot);
+                Deed::Observation(self.account(&written, span, observed)?)
+            }
+            _ => return Ok(None),
+        };
+        if !matches!(&deed, Deed::Observation(it) if it.steps.is_empty()) {
+            self.program.origins.record(self.program.engine.graph(), span);
         }
-        origins.record(engine.graph(), span);
-        Ok(Some(step))
+        Ok(Some(deed))
+    }
+
+    /// After the last step of a journal's line, holds what its steps did against its seal.
+    fn confirm(&mut self, span: text::Span, step: &Step, vertex: EdgeId) -> Result<(), Problem> {
+        let Program { seals, steps, engine, .. } = &mut self.program;
+        let seal_of = |span: text::Span| {
+            let start = span.range().start;
+            let first_after = seals.partition_point(|(line, _)| line.range().end <= start);
+            seals.get(first_after).filter(|(line, _)| line.range().start <= start)
+        };
+        let Some(seal @ &(line, recorded)) = seal_of(span) else { return Ok(()) };
+        self.imprint.add(Taken::new(engine, step, vertex));
+        if steps.get(self.next).and_then(|&next| seal_of(next)) == Some(seal) {
+            return Ok(());
+        }
+        mem::take(&mut self.imprint).confirm(recorded).map_err(|problem| {
+            // This fails only with no step to take back.
+            let _ = engine.system_mut().undo();
+            problem.at(line, "")
+        })
+    }
+
+    /// Points what a snapshot came to at the edges that it is about.
+    fn account(
+        &mut self,
+        written: &syntax::Step,
+        span: text::Span,
+        observed: Result<Observation, SnapshotError>,
+    ) -> Result<Observation, Problem> {
+        let edges =
+            if let syntax::Step::Observe { edges, .. } = written { &edges[..] } else { &[] };
+        let source = self.program.sources.all();
+        let place = |name: &str| {
+            edges.iter().find(|it| it.name.text(source) == name).map_or(span, |it| it.name.span())
+        };
+        let observation = observed.map_err(|error| {
+            let at =
+                if let SnapshotError::Refused { name, .. } = &error { place(name) } else { span };
+            Problem::error(error.to_string()).at(at, "")
+        })?;
+        let room = MAX_REPORTED.saturating_sub(self.warnings.len());
+        self.warnings.extend(observation.left_out.iter().take(room).map(|it| {
+            let help = "what was declared failed stays so until it is repaired";
+            Problem::warning(it.to_string()).at(place(&it.holder.name), "").help(help)
+        }));
+        Ok(observation)
     }
 
     fn recover(
@@ -142,12 +218,13 @@ impl Played {
         self.span
     }
 
-    /// The step itself, or all that a `recover` carried out as one.
+    /// The step itself, or all that a `recover` or an `observe` carried out as one.
     ///
-    /// A `recover` with nothing to repair has none, and leaves the graph's last change as it was.
+    /// One of those with nothing to do has none, and leaves the graph's last change as it was.
     pub fn steps(&self) -> &[Step] {
         match &self.deed {
             Deed::Step(step) => std::slice::from_ref(step),
+            Deed::Observation(observation) => &observation.steps,
             Deed::Recovery(plan) => plan.as_ref().map_or(&[], Plan::steps),
         }
     }
@@ -155,6 +232,11 @@ impl Played {
     /// Whether it is a `recover`.
     pub fn is_recovery(&self) -> bool {
         matches!(self.deed, Deed::Recovery(_))
+    }
+
+    /// What an `observe` stood for.
+    pub fn observation(&self) -> Option<&Observation> {
+        if let Deed::Observation(observation) = &self.deed { Some(observation) } else { None }
     }
 
     /// The plan that a `recover` carried out.

@@ -3,16 +3,17 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::Line;
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::elaborate::{self, Places, Producible, with_texts};
 use crate::files::Files;
+use crate::journal::seal::Imprint;
 use crate::logic::text::{Context, Parser, Report, Span};
 use crate::origins::Origins;
 use crate::parser;
 use crate::player::Player;
 use crate::recover::{Engine, Step, Style};
 use crate::refusal::Scene;
+use crate::request::Request;
 use crate::resolver::Resolver;
 use crate::source::Sources;
 use crate::syntax;
@@ -27,6 +28,8 @@ pub struct Program {
     pub(crate) engine: Engine,
     /// A step is parsed again when its turn comes, so a million of them take 8 MB.
     pub(crate) steps: Vec<Span>,
+    /// The sealed lines of journals, in the order of the text.
+    pub(crate) seals: Vec<(Span, Imprint)>,
     warnings: Diagnostics,
 }
 
@@ -62,8 +65,17 @@ fn read(
     for path in paths {
         files.read(path.as_ref(), resolver, &mut report);
     }
-    let Files { sources, declarations, system, initial_edges, steps, broken, is_partial, .. } =
-        files;
+    let Files {
+        sources,
+        declarations,
+        system,
+        initial_edges,
+        steps,
+        seals,
+        broken,
+        is_partial,
+        ..
+    } = files;
     if is_partial {
         return Err(Diagnostics::of(report, &sources));
     }
@@ -91,6 +103,7 @@ fn read(
         origins,
         engine,
         steps,
+        seals,
     })
 }
 
@@ -191,8 +204,12 @@ fn check_steps(
     for &span in steps {
         let parsed = parser::step(&mut Parser::new(cx.source(), span));
         let Some(written) = parsed.map_or_else(|problem| cx.fail(problem), Some) else { continue };
-        if let Some(Line::Step(Step::Add { ty, .. })) = elaborate::step(cx, style, &written) {
-            producible.insert(ty);
+        match elaborate::step(cx, style, &written) {
+            Some(Request::Step(Step::Add { ty, .. })) => producible.insert(ty),
+            Some(Request::Observe(snapshot)) => {
+                snapshot.types().for_each(|it| producible.insert(it))
+            }
+            _ => {}
         }
     }
 }

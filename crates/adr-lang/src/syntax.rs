@@ -59,6 +59,7 @@ pub(crate) enum Step {
     Fold(Name),
     Add(Edge),
     Remove(Name),
+    Observe { types: Names, edges: Vec<Edge> },
     Recover,
 }
 
@@ -86,7 +87,7 @@ impl Step {
             | Self::Add(Edge { name, .. })
             | Self::Fold(name)
             | Self::Remove(name) => Some(name),
-            Self::Recover => None,
+            Self::Observe { .. } | Self::Recover => None,
         }
     }
 
@@ -95,7 +96,7 @@ impl Step {
         match self {
             Self::Apply { names, .. } | Self::Rewrite { names, .. } => names,
             Self::Add(edge) => std::slice::from_ref(&edge.name),
-            Self::Fold(_) | Self::Remove(_) | Self::Recover => &[],
+            Self::Fold(_) | Self::Remove(_) | Self::Observe { .. } | Self::Recover => &[],
         }
     }
 

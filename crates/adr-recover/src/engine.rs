@@ -14,6 +14,21 @@ use crate::{
 /// A system with its style: it performs steps, knows the violations, and plans repairs.
 ///
 /// The invariants are first read when something asks for them, so loading pays nothing for them.
+///
+/// ```
+/// # mod site { include!(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/site/mod.rs")); }
+/// // The client `till` needs a server on `u`, and `crash` turns the server `web` into a failed one.
+/// let (mut engine, crash) = site::site()?;
+/// assert!(engine.is_valid());
+///
+/// engine.perform(&crash)?;
+/// assert_eq!(engine.check().broke().len(), 1);
+///
+/// let recovery = engine.plan(&adr_recover::Options::new())?;
+/// engine.perform_all(recovery.best().ok_or("no plan")?.steps())?;
+/// assert_eq!(engine.check().healed().len(), 1);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Engine {
     style: Arc<Style>,
@@ -94,18 +109,23 @@ impl Engine {
 
     /// Performs all the steps as one, or none of them.
     pub fn perform_all(&mut self, steps: &[Step]) -> Result<(), StepError> {
-        let (style, mut last_rewritten) = (&self.style, self.memory.last_rewritten);
-        self.system.transaction(|system| {
-            steps.iter().try_for_each(|step| {
-                let vertex = step.perform(style, system)?;
-                if let Step::Rewrite { .. } = step.bare() {
-                    last_rewritten = Some(vertex);
-                }
-                Ok::<_, StepError>(())
-            })
-        })?;
-        self.memory.last_rewritten = last_rewritten;
-        Ok(())
+        self.as_one(|engine| steps.iter().try_for_each(|step| engine.perform(step).map(drop)))
+    }
+
+    /// Runs `steps` in a transaction, which is committed if they succeed and rolled back if not.
+    pub(crate) fn as_one<T, E>(
+        &mut self,
+        steps: impl FnOnce(&mut Self) -> Result<T, E>,
+    ) -> Result<T, E> {
+        let last_rewritten = self.memory.last_rewritten;
+        self.system.begin();
+        let result = steps(self);
+        // Either fails only with no transaction open.
+        let _ = if result.is_ok() { self.system.commit() } else { self.system.rollback() };
+        if result.is_err() {
+            self.memory.last_rewritten = last_rewritten;
+        }
+        result
     }
 
     /// The subtree that the latest [performed](Self::perform) rewrite produced, while its root lasts.

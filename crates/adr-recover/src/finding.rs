@@ -8,6 +8,16 @@ use crate::logic::Violation;
 
 /// A violation by names, which outlasts its edges. It displays as `invariant(edge, edge)`, and with
 /// `{:#}` its explanation follows.
+///
+/// ```
+/// # mod site { include!(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/site/mod.rs")); }
+/// let (mut engine, crash) = site::site()?;
+/// engine.perform(&crash)?;
+/// let violations = engine.violations();
+/// let finding = engine.finding(&violations[0]);
+/// assert_eq!(format!("{finding:#}"), "served(till), as till: Client(u) has no Server on u");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Finding {
     violation: Violation,

@@ -10,6 +10,19 @@ use crate::track::{System, TrackError, Vertex, VertexId};
 use crate::{Action, Style};
 
 /// One step. It refers to vertices and nodes by name, so it means the same on every replay.
+///
+/// ```
+/// # mod site { include!(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/site/mod.rs")); }
+/// use adr_recover::{Action, Step};
+///
+/// let (mut engine, crash) = site::site()?;
+/// let restart = engine.style().grammar().find("restart").ok_or("no such production")?;
+/// let repair = Step::of(Action::Apply(restart), "web", vec!["web-2".into()]);
+/// assert!(engine.perform(&repair).is_err(), "it has not failed yet");
+/// engine.perform_all(&[crash, repair])?;
+/// assert!(engine.graph().edge_named("web-2").is_some());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Step {

@@ -10,6 +10,23 @@ use crate::logic::{Definition, Grammar, Invariant, LogicError, ProductionId, Que
 use crate::rewrite::{RuleId, RuleSet};
 
 /// Everything that is said about a system, as opposed to what happened to it.
+///
+/// ```
+/// # mod site { include!(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/site/mod.rs")); }
+/// use adr_recover::logic::{Formula, Invariant};
+/// use adr_recover::{Action, Style};
+///
+/// let (engine, _) = site::site()?;
+/// let types = engine.style().types();
+/// let failed = types.edge_type("Failed").ok_or("no such type")?;
+///
+/// // The same rules, under a stricter regime.
+/// let mut style = Style::new(engine.style().rules().clone());
+/// style.add_invariant(Invariant::new(types, "spotless", !Formula::edge(failed, ["_"]))?)?;
+/// style.set_cost(Action::Fold, 3)?;
+/// assert_eq!((style.invariants().len(), style.cost(Action::Fold)), (1, 3));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Style {
     rules: RuleSet,

@@ -8,7 +8,7 @@ use adr_recover::track::Vertex;
 use adr_recover::{Engine, Options};
 
 use crate::input::Files;
-use crate::output::{Output, Palette};
+use crate::output::{Output, Palette, diagnose};
 use crate::planning;
 use crate::report::text::{self, count, number};
 use crate::report::{changes, order, plans, violations};
@@ -40,6 +40,8 @@ pub(crate) fn run(args: &Args, out: &mut Output) -> Result<Status, Failure> {
         write_outcome(out, player.engine_mut(), &margin)?;
     }
 
+    out.flush();
+    diagnose(&player.warnings());
     writeln!(out);
     let found = order::violations(player.engine_mut())?;
     violations::write_verdict(out, &player, &found);
@@ -80,17 +82,18 @@ fn write_step(out: &mut Output, engine: &Engine, played: &Played, position: usiz
     let (style, width) = (engine.style(), margin.len() - 2);
     write!(out, "{faint}{position:>width$}.{faint:#} ");
     match played.steps() {
-        [step] if !played.is_recovery() => {
+        [step] if !played.is_recovery() && played.observation().is_none() => {
             writeln!(out, "{strong}{}{strong:#}", print::step(style, step));
         }
         steps => {
-            writeln!(out, "{strong}recover{strong:#}");
+            let word = if played.is_recovery() { "recover" } else { "observe" };
+            writeln!(out, "{strong}{word}{strong:#}");
             for step in steps {
                 writeln!(out, "{margin}by {}", print::step(style, step));
             }
         }
     }
-    // A `recover` with nothing to repair leaves the last change of the step before it.
+    // One with nothing to do leaves the last change of the step before it.
     let changed =
         if played.steps().is_empty() { Vec::new() } else { changes::latest(engine.graph()) };
     for change in &changed {

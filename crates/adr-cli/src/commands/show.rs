@@ -1,13 +1,12 @@
 //! `adr show`: the graph and the forest.
 
-use adr_recover::graph::{Edge, Mark};
 use adr_recover::track::{System, Vertex};
 use serde::Serialize;
 
 use super::picture;
 use crate::input::Files;
 use crate::output::{Output, Palette};
-use crate::report::json::{List, Text};
+use crate::report::json::{EdgeJson, List, Text};
 use crate::report::text::{self, count};
 use crate::report::tree;
 use crate::status::{Failure, Status};
@@ -84,14 +83,6 @@ struct SystemJson<E, R, V> {
 }
 
 #[derive(Serialize)]
-struct EdgeJson<'s> {
-    name: Text<'s>,
-    r#type: &'s str,
-    nodes: Vec<Text<'s>>,
-    fixed: bool,
-}
-
-#[derive(Serialize)]
 struct VertexJson<'s> {
     name: Text<'s>,
     r#type: &'s str,
@@ -99,17 +90,6 @@ struct VertexJson<'s> {
     production: Option<&'s str>,
     children: Vec<Text<'s>>,
     missing: bool,
-}
-
-impl<'s> From<Edge<'s>> for EdgeJson<'s> {
-    fn from(edge: Edge<'s>) -> Self {
-        Self {
-            name: Text(edge.name()),
-            r#type: edge.type_name(),
-            nodes: edge.node_names().map(Text).collect(),
-            fixed: edge.mark() == Mark::Fixed,
-        }
-    }
 }
 
 impl<'s> From<Vertex<'s>> for VertexJson<'s> {

@@ -1,7 +1,7 @@
 //! Pieces of JSON that are written straight from the system, with no copy of it.
 
 use adr_recover::Finding;
-use adr_recover::graph::Name;
+use adr_recover::graph::{Edge, Mark, Name};
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
 /// An array of what an iterator yields.
@@ -12,6 +12,25 @@ pub(crate) struct Text<'g>(pub(crate) Name<'g>);
 
 /// `{"invariant", "edges", "explanation"}`. One that has healed has no explanation.
 pub(crate) struct Violation(pub(crate) Finding);
+
+#[derive(serde::Serialize)]
+pub(crate) struct EdgeJson<'s> {
+    pub(crate) name: Text<'s>,
+    pub(crate) r#type: &'s str,
+    pub(crate) nodes: Vec<Text<'s>>,
+    fixed: bool,
+}
+
+impl<'s> From<Edge<'s>> for EdgeJson<'s> {
+    fn from(edge: Edge<'s>) -> Self {
+        Self {
+            name: Text(edge.name()),
+            r#type: edge.type_name(),
+            nodes: edge.node_names().map(Text).collect(),
+            fixed: edge.mark() == Mark::Fixed,
+        }
+    }
+}
 
 impl<F: Fn() -> I, I: Iterator<Item: Serialize>> Serialize for List<F> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {

@@ -5,9 +5,9 @@ use std::time::Duration;
 use std::{fs, thread};
 
 use crate::support::{Ran, Scratch, adr, adr_with_input, finish, root, shell, strings};
-use crate::watch::{Live, STYLE};
+use crate::watch::{Live, STYLE, wait_with_input_open};
 
-const HEADER: &str = "// adr journal, format 1\n";
+const HEADER: &str = "// adr journal, format 2\n";
 
 struct Setting {
     style: String,
@@ -29,8 +29,13 @@ impl Setting {
         adr_with_input(&[&["watch", "--json"], &self.args()[..]].concat(), input)
     }
 
-    fn written(&self) -> String {
+    fn sealed(&self) -> String {
         fs::read_to_string(&self.journal).unwrap()
+    }
+
+    /// Without the seals.
+    fn written(&self) -> String {
+        unsealed(&self.sealed())
     }
 
     #[track_caller]
@@ -39,6 +44,10 @@ impl Setting {
         assert_eq!(self.watch("add z: Client(u)\n").exits(2).complains(complaint).stdout, "");
         assert_eq!(fs::read(&self.journal).unwrap(), content.as_ref());
     }
+}
+
+fn unsealed(text: &str) -> String {
+    text.lines().flat_map(|line| [line.split("  // seal").next().unwrap(), "\n"]).collect()
 }
 
 #[test]
@@ -107,8 +116,10 @@ fn a_kill_at_any_moment_loses_no_acknowledged_step() {
 fn cut_at_any_byte_it_keeps_exactly_its_finished_lines() {
     let setting = Setting::new();
     setting.watch("add é1: Client(u)\nrewrite fail at s\nremove é1\n").exits(0);
-    let whole = setting.written();
-    for cut in 0..=whole.len() {
+    let whole = setting.sealed();
+    // Most bytes of a seal are like the others.
+    let is_telling = |cut: &usize| cut % 4 == 0 || !whole.as_bytes()[cut - 1].is_ascii_hexdigit();
+    for cut in (0..=whole.len()).filter(is_telling) {
         let bytes = &whole.as_bytes()[..cut];
         let finished = bytes.iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1);
         fs::write(&setting.journal, bytes).unwrap();
@@ -118,7 +129,7 @@ fn cut_at_any_byte_it_keeps_exactly_its_finished_lines() {
         }
         let ran = setting.watch("add z: Client(u)\n").exits(0);
         assert_eq!(ran.stderr.contains("unfinished last line"), finished < cut);
-        let kept = &whole[..finished.max(HEADER.len())];
+        let kept = unsealed(&whole[..finished.max(HEADER.len())]);
         assert_eq!(setting.written(), format!("{kept}add z: Client(u)\n"), "cut at {cut}");
     }
 }
@@ -129,10 +140,10 @@ fn format_1_opens_whole() {
     let setting = Setting::new();
     fs::copy(fixture("format-1-style.adr"), &setting.style).unwrap();
     fs::copy(fixture("format-1.journal"), &setting.journal).unwrap();
-    let before = setting.written();
+    let before = setting.sealed();
     let answers = setting.watch("remove \"café 1\"\n").exits(0).answers();
     assert_eq!(
-        (&answers[0]["ok"], setting.written()),
+        (&answers[0]["ok"], setting.sealed()),
         (&true.into(), before + "remove \"café 1\"\n")
     );
 
@@ -147,8 +158,9 @@ fn format_1_opens_whole() {
 #[test]
 fn damage_or_a_misfit_is_refused_by_its_line_and_left_alone() {
     let setting = Setting::new();
-    let around =
-        |line: &[u8]| [HEADER.as_bytes(), b"remove c\r\n", line, b"\nremove s\nadd unfin"].concat();
+    let around = |line: &[u8]| {
+        [&b"// adr journal, format 1\nremove c\r\n"[..], line, b"\nremove s\nadd unfin"].concat()
+    };
     for line in [
         &b"rem\0\0\0"[..],
         b"add \xe9: Client(u)",
@@ -164,7 +176,7 @@ fn damage_or_a_misfit_is_refused_by_its_line_and_left_alone() {
         "journal:1: cannot replay the journal: a journal is UTF-8, and starts with",
     );
     setting.refuses("notes, with no line end", "journal:1:");
-    setting.refuses("// adr journal, format 2\n", "it has format 2");
+    setting.refuses("// adr journal, format 3\n", "it has format 3");
 }
 
 #[test]
@@ -177,7 +189,7 @@ fn a_second_writer_is_refused_until_the_first_is_gone() {
         format!("{HEADER}remove c\n"),
         "written before it is acknowledged"
     );
-    setting.refuses(setting.written(), "another process is writing to it");
+    setting.refuses(setting.sealed(), "another process is writing to it");
     adr(&["check", &setting.style, &setting.journal]).exits(0);
     first.child.kill().unwrap();
     first.child.wait().unwrap();
@@ -204,4 +216,72 @@ fn only_a_regular_file_that_is_not_also_read_can_be_the_journal() {
     with(&setting.scratch.path("")).complains("not a regular file");
     with(&setting.scratch.path("no/such/folder")).complains("no such file");
     assert_eq!(fs::read_to_string(&setting.style).unwrap(), STYLE);
+}
+
+#[test]
+fn a_snapshot_is_journalled_as_its_steps_and_no_name_comes_back_after_a_restart() {
+    let setting = Setting::new();
+    for _ in 0..3 {
+        setting.watch("observe Server { }\nobserve Client { c: Client(u) }\n").exits(0);
+    }
+    let repair = |old, new| format!("rewrite fail at {old}  apply restart to {old} as {new}\n");
+    let lines =
+        [repair("s", "server"), repair("server", "server-2"), repair("server-2", "server-3")];
+    assert_eq!(setting.written(), format!("{HEADER}{}", lines.concat()));
+}
+
+#[test]
+fn every_command_refuses_damage_and_lost_lines_by_their_number() {
+    let setting = Setting::new();
+    setting.watch("add d1: Client(u)\nadd d2: Client(u)\nadd d3: Client(u)\n").exits(0);
+    let whole = setting.sealed();
+    let lines: Vec<&str> = whole.split_inclusive('\n').collect();
+    let picked = |numbers: &[usize]| numbers.iter().map(|number| lines[number - 1]).collect();
+    for (text, line) in [
+        (whole.replace("d2", "d7"), 3),
+        (picked(&[1, 2, 4]), 3),
+        (picked(&[1, 3, 2, 4]), 2),
+        (picked(&[2, 3, 4]), 1),
+        (whole.clone() + "remove d1\n", 5),
+    ] {
+        let place = format!("journal:{line}:");
+        setting.refuses(text, &place);
+        adr(&["show", &setting.style, &setting.journal]).exits(2).complains(&place);
+    }
+}
+
+#[test]
+fn a_style_may_be_edited_unless_that_changes_history() {
+    let setting = Setting::new();
+    setting.watch("add d: Client(u)\nrewrite fail at s\n").exits(0);
+    let more = "\ninvariant few: no Failed  rule revive: f is Failed => new Server cost 2";
+    fs::write(&setting.style, format!("edge Spare(Port) {STYLE}{more}")).unwrap();
+    setting.watch("remove d\n").exits(0);
+
+    let edited = STYLE.replace("server: Server(p)", "server: Server(p)  extra: Server(p)");
+    fs::write(&setting.style, edited).unwrap();
+    setting
+        .refuses(setting.sealed(), "journal:3: cannot replay the journal: the steps of this line");
+    adr(&["check", &setting.style, &setting.journal]).exits(2).complains("journal:3:");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_journal_that_is_taken_away_ends_the_watch_with_nothing_more_acknowledged() {
+    let delete: fn(&str) = |path| fs::remove_file(path).unwrap();
+    let replace: fn(&str) = |path| {
+        fs::copy(path, format!("{path}.copy")).unwrap();
+        fs::rename(format!("{path}.copy"), path).unwrap();
+    };
+    let empty: fn(&str) = |path| fs::write(path, "").unwrap();
+    for (meddle, complaint) in [(delete, "deleted"), (replace, "replaced"), (empty, "changed")] {
+        let setting = Setting::new();
+        let mut live = Live::start(&setting.args());
+        assert_eq!(live.ask("remove c")["ok"], true);
+        meddle(&setting.journal);
+        writeln!(live.child.stdin.as_ref().unwrap(), "remove s").unwrap();
+        let (status, stderr) = wait_with_input_open(live.child);
+        assert!(status == Some(2) && stderr.contains(complaint), "{stderr}");
+        assert_eq!(live.answers.lines().count(), 0);
+    }
 }

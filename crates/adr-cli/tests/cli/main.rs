@@ -4,6 +4,8 @@
 mod cases;
 #[cfg(unix)]
 mod docs;
+#[cfg(unix)]
+mod enact;
 mod import;
 mod input;
 #[cfg(unix)]
@@ -16,6 +18,8 @@ mod recover;
 mod reports;
 mod sarif;
 mod starter;
+#[cfg(unix)]
+mod supervision;
 mod support;
 mod verify;
 #[cfg(unix)]

@@ -133,4 +133,19 @@ impl Scratch {
         fs::write(&path, content).unwrap();
         path
     }
+
+    /// Writes a script of `sh` that runs in this folder, and returns its path.
+    #[cfg(unix)]
+    pub(crate) fn program(&self, body: &str) -> String {
+        // Were it written here, another test's new process could hold it open, and so keep it from running.
+        let (path, text) = (self.path("program"), format!("#!/bin/sh\ncd \"${{0%/*}}\"\n{body}\n"));
+        finish(shell("cat > \"$1\" && chmod +x \"$1\"").arg(&path), text).exits(0);
+        path
+    }
+
+    /// The JSON values in a file, one a line. A file that does not exist has none.
+    pub(crate) fn values(&self, name: &str) -> Vec<Value> {
+        let text = fs::read_to_string(self.path(name)).unwrap_or_default();
+        text.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    }
 }

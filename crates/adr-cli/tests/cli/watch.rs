@@ -32,6 +32,10 @@ impl Live {
 
     pub(crate) fn ask(&mut self, line: &str) -> Value {
         self.child.stdin.as_ref().unwrap().write_all(format!("{line}\n").as_bytes()).unwrap();
+        self.hear()
+    }
+
+    pub(crate) fn hear(&mut self) -> Value {
         let mut answer = String::new();
         self.answers.read_line(&mut answer).unwrap();
         serde_json::from_str(&answer).unwrap()
@@ -39,7 +43,7 @@ impl Live {
 }
 
 /// Waits for a child without closing its input. Returns its status and its standard error.
-fn wait_with_input_open(mut child: Child) -> (Option<i32>, String) {
+pub(crate) fn wait_with_input_open(mut child: Child) -> (Option<i32>, String) {
     let (_input, mut complaints) = (child.stdin.take(), String::new());
     child.stderr.take().unwrap().read_to_string(&mut complaints).unwrap();
     (child.wait().unwrap().code(), complaints)
@@ -53,6 +57,12 @@ fn watch(options: &[&str], input: impl AsRef<[u8]>) -> Vec<Value> {
     adr_with_input(&args, input).exits(0).answers()
 }
 
+fn quiet() -> Value {
+    json!({
+        "ok": true, "error": null, "broke": [], "healed": [], "plan": null, "actions": [], "unrepaired": []
+    })
+}
+
 fn accepted(answers: &[Value]) -> Vec<bool> {
     answers.iter().map(|answer| answer["ok"].as_bool().unwrap()).collect()
 }
@@ -60,17 +70,18 @@ fn accepted(answers: &[Value]) -> Vec<bool> {
 #[test]
 fn an_answer_says_what_broke_and_healed_and_proposes_a_plan() {
     let answers = watch(&[], "add d: Client(u)\nrewrite fail at s\nremove d\napply restart to s\n");
-    assert_eq!(
-        answers[0],
-        json!({"ok": true, "error": null, "broke": [], "healed": [], "plan": null})
-    );
+    assert_eq!(answers[0], quiet());
     assert_eq!(titles(&answers[1]["broke"]), ["served(c)", "served(d)"]);
     assert_eq!(answers[1]["plan"], json!(["apply restart to s as server"]));
     assert_eq!(answers[1]["carried_out"], false);
-    assert_eq!(
-        (titles(&answers[2]["healed"]), &answers[2]["plan"]),
-        (vec!["served(d)".into()], &Value::Null)
-    );
+    let server = |name, ty| json!([{"name": name, "type": ty, "nodes": ["u"], "fixed": false}]);
+    let action = &answers[1]["actions"][0];
+    assert_eq!([&action["step"], &action["reattached"]], [&answers[1]["plan"][0], &json!([])]);
+    assert_eq!(action["removed"], server("s", "Failed"));
+    assert_eq!(action["added"], server("server", "Server"));
+    // The violations changed, and one remains.
+    assert_eq!(titles(&answers[2]["healed"]), ["served(d)"]);
+    assert_eq!(answers[2]["plan"], answers[1]["plan"]);
     assert_eq!(titles(&answers[3]["healed"]), ["served(c)"]);
 }
 
@@ -194,5 +205,70 @@ fn a_violation_that_lasts_under_its_name_has_neither_broken_nor_healed() {
         invariant stored: forall Server(p). Store(p)  system { s: Server(u) }";
     let scratch = Scratch::new();
     let answer = Live::start(&[&scratch.write("s.adr", text)]).ask("rewrite restart at s");
-    assert_eq!(answer, json!({"ok": true, "error": null, "broke": [], "healed": [], "plan": null}));
+    assert_eq!([&answer["broke"], &answer["healed"]], [&json!([]); 2]);
+    assert_eq!(titles(&answer["unrepaired"]), ["stored(s)"]);
+}
+
+#[test]
+fn a_hopeless_violation_holds_up_no_repair_for_good() {
+    let input = "add far: Client(v)\nrewrite fail at s\nadd d: Server(w)\nremove far\n";
+    let whole = watch(&["--heal"], input);
+    assert_eq!(titles(&whole[2]["unrepaired"]), ["served(c)", "served(far)"]);
+    assert_eq!(titles(&whole[3]["healed"]), ["served(far)", "served(c)"]);
+
+    let partial = watch(&["--heal", "--partial"], input);
+    assert_eq!(partial[1]["plan"], json!(["apply restart to s as server"]));
+    assert_eq!(titles(&partial[1]["unrepaired"]), ["served(far)"]);
+    assert_eq!((partial.len(), &partial[3]["plan"]), (4, &Value::Null));
+}
+
+#[test]
+fn an_action_says_what_moves() {
+    let text = "node Port  edge Job, Runs(Port)  edge Up, Down(Port)
+        production place[on: Port]: Job(j) { runs: Runs(on) }
+        rule move[to: Port]: place[from](r) => place[to](r)
+        invariant hosted: forall Runs(p). Up(p)  keep Runs
+        system { a: Up(a)  b: Up(b)  j: Job(j) }  apply place[a] to j as r";
+    let scratch = Scratch::new();
+    let answer = Live::start(&[&scratch.write("s.adr", text), "--timeout", "10"]).ask("remove a");
+    let moved =
+        json!([{"name": "r", "type": "Runs", "nodes": ["b"], "fixed": false, "from": ["a"]}]);
+    assert_eq!(answer["actions"][0]["reattached"], moved);
+}
+
+#[test]
+fn the_state_is_what_show_and_check_would_say() {
+    let shop = example("shop");
+    let state = Live::start(&[&shop]).ask("state  // now");
+    assert_eq!(state["edges"], adr(&["show", "--json", &shop]).json()["edges"]);
+    assert_eq!(
+        titles(&state["violations"]),
+        titles(&adr(&["check", "--json", &shop]).json()["violations"])
+    );
+}
+
+#[test]
+fn a_snapshot_stands_for_steps_and_is_refused_whole() {
+    let lines = [
+        "observe Server { t: Server(w) }",
+        "observe Server { t: Server(w), s: Server(u) }",
+        "observe Server { d: Client(u) }",
+        "observe Server { t: Server(w) t: Server(v) }",
+        "observe Servr { }",
+        "observe Server { t: Server(w)",
+        "observe Server { t: Server(w) }",
+    ];
+    let answers = watch(&[], lines.join("\n"));
+    assert_eq!(accepted(&answers), [true, true, false, false, false, false, true]);
+    assert_eq!(answers[0]["steps"], json!(["rewrite fail at s", "add t: Server(w)"]));
+    assert_eq!(titles(&answers[0]["broke"]), ["served(c)"]);
+    assert!(answers[1]["warnings"][0].as_str().unwrap().starts_with("`s` is left out"));
+    assert_eq!(answers[6]["steps"], json!([]));
+}
+
+#[test]
+fn a_snapshot_of_a_hundred_thousand_edges_fits_in_a_line() {
+    let edges: String = (0..100_000).map(|n| format!(" server-{n}: Server(port-{n})")).collect();
+    let answers = watch(&[], format!("observe Server {{ s: Server(u){edges} }}"));
+    assert_eq!(answers[0]["steps"].as_array().unwrap().len(), 100_000);
 }

@@ -5,16 +5,17 @@ use crate::diagnostic::{count, named};
 use crate::graph::{GraphError, NodeType, Origin, Production, TypeGraph};
 use crate::logic::Grammar;
 use crate::logic::text::{Context, Name, Problem, every};
-use crate::recover::{Step, Style};
+use crate::recover::{Snapshot, Step, Style};
+use crate::request::Request;
 use crate::rewrite::text::TermText;
 use crate::rewrite::{Rule, RuleId, Term};
-use crate::{Line, quote, syntax};
+use crate::{quote, syntax};
 
 pub(crate) fn step(
     cx: &mut Context<'_, '_>,
     style: &Style,
     written: &syntax::Step,
-) -> Option<Line> {
+) -> Option<Request> {
     let source = cx.source();
     let text = |name: &Name| name.text(source).into_owned();
     let texts = |names: &[Name]| names.iter().map(text).collect();
@@ -58,9 +59,29 @@ pub(crate) fn step(
             Step::Add { name: text(name), ty, nodes: texts(&atom.nodes), mark: *mark }
         }
         syntax::Step::Remove(leaf) => Step::Remove { leaf: text(leaf) },
-        syntax::Step::Recover => return Some(Line::Recover),
+        syntax::Step::Observe { types, edges } => {
+            return snapshot(cx, style, types, edges).map(|it| Request::Observe(it.into()));
+        }
+        syntax::Step::Recover => return Some(Request::Recover),
     };
-    Some(Line::Step(step.passing(written.passes().iter().map(text))))
+    Some(Request::Step(step.passing(written.passes().iter().map(text))))
+}
+
+fn snapshot(
+    cx: &mut Context<'_, '_>,
+    style: &Style,
+    observed: &[Name],
+    edges: &[syntax::Edge],
+) -> Option<Snapshot> {
+    let (types, source) = (style.types(), cx.source());
+    let observed = every(observed.iter().map(|&name| cx.edge_type(types, name)))?;
+    let mut snapshot = Snapshot::new(types, observed);
+    for syntax::Edge { mark, name, atom } in edges {
+        let (ty, nodes) =
+            (atom_type(cx, types, atom)?, atom.nodes.iter().map(|it| it.text(source)));
+        cx.accept(snapshot.add(&name.text(source), ty, nodes, *mark), name.span().to(atom.span))?;
+    }
+    Some(snapshot)
 }
 
 fn find_rule(cx: &mut Context<'_, '_>, style: &Style, name: Name) -> Option<RuleId> {

@@ -1,7 +1,7 @@
 //! Whole files. After an error the parser resumes at the next line that starts an item or an edge.
 
 use super::step::{STEP_WORDS, step};
-use super::{BRACKETS, PARENTHESES, atom, edge, names};
+use super::{BRACKETS, PARENTHESES, atom, edge, names, unclosed};
 use crate::logic::text::{DefinitionText, Parsed, Parser, Problem, Report, Span, nearest};
 use crate::rewrite::RuleKind;
 use crate::rewrite::text::{MapText, RuleText};
@@ -25,6 +25,7 @@ const KEYWORDS: &[&str] = &[
     "fold",
     "add",
     "remove",
+    "observe",
     "recover",
 ];
 
@@ -138,8 +139,7 @@ fn block(
     let mut is_whole = true;
     while !parser.eat("}") {
         if parser.at_end() || parser.at_keyword() {
-            let problem = Problem::error("this block is not closed").at(open, "opened here");
-            return Err(problem.also(parser.previous().end(), "expected `}`"));
+            return Err(unclosed(parser, open));
         }
         let start = parser.span();
         match edge(parser) {

@@ -7,7 +7,7 @@ pub(crate) use item::items;
 pub(crate) use step::step;
 
 use crate::graph::Mark;
-use crate::logic::text::{Name, Names, Parsed, Parser};
+use crate::logic::text::{Name, Names, Parsed, Parser, Problem, Span};
 use crate::syntax::{Atom, Edge};
 
 const PARENTHESES: [&str; 2] = ["(", ")"];
@@ -48,4 +48,9 @@ fn atom_of(parser: &mut Parser<'_>, ty: Name) -> Parsed<Atom> {
 
 fn names(parser: &mut Parser<'_>, wanted: &str) -> Parsed<Names> {
     parser.separated(|parser| parser.name(wanted))
+}
+
+fn unclosed(parser: &Parser<'_>, open: Span) -> Problem {
+    let problem = Problem::error("this block is not closed").at(open, "opened here");
+    problem.also(parser.previous().end(), "expected `}`")
 }

@@ -1,11 +1,12 @@
 //! Steps.
 
-use super::{BRACKETS, PARENTHESES, edge, names};
+use super::{BRACKETS, PARENTHESES, edge, names, unclosed};
 use crate::logic::text::{Name, Names, Parsed, Parser};
 use crate::rewrite::text::TermText;
 use crate::syntax::Step;
 
-pub(super) const STEP_WORDS: [&str; 6] = ["apply", "rewrite", "fold", "add", "remove", "recover"];
+pub(super) const STEP_WORDS: [&str; 7] =
+    ["apply", "rewrite", "fold", "add", "remove", "observe", "recover"];
 
 pub(crate) fn step(parser: &mut Parser<'_>) -> Parsed<Step> {
     if parser.eat("apply") {
@@ -18,10 +19,12 @@ pub(crate) fn step(parser: &mut Parser<'_>) -> Parsed<Step> {
         edge(parser).map(Step::Add)
     } else if parser.eat("remove") {
         parser.name("an edge").map(Step::Remove)
+    } else if parser.eat("observe") {
+        observe(parser)
     } else if parser.eat("recover") {
         Ok(Step::Recover)
     } else {
-        let help = "a step starts with `apply`, `rewrite`, `fold`, `add`, `remove` or `recover`";
+        let help = "a step starts with `apply`, `rewrite`, `fold`, `add`, `remove`, `observe` or `recover`";
         Err(parser.expected("a step").near(parser.written(), STEP_WORDS).or_help(help))
     }
 }
@@ -43,6 +46,20 @@ fn rewrite(parser: &mut Parser<'_>) -> Parsed<Step> {
     parser.expect("at")?;
     let vertex = parser.name("a vertex")?;
     Ok(Step::Rewrite { rule, passes, arguments, vertex, names: new_names(parser)? })
+}
+
+/// `"observe" names block`. A snapshot is taken whole or not at all, so the first error ends it.
+fn observe(parser: &mut Parser<'_>) -> Parsed<Step> {
+    let (types, open, mut edges) = (names(parser, "an edge type")?, parser.span(), Vec::new());
+    parser.expect("{")?;
+    while !parser.eat("}") {
+        if parser.at_end() || parser.at_keyword() {
+            return Err(unclosed(parser, open));
+        }
+        edges.push(edge(parser)?);
+        parser.eat(",");
+    }
+    Ok(Step::Observe { types, edges })
 }
 
 fn passes(parser: &mut Parser<'_>) -> Parsed<Names> {

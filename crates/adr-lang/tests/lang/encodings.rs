@@ -118,7 +118,7 @@ fn a_journal_that_is_damaged_or_too_new_is_refused() {
     let damaged = [journal::HEADER.as_bytes(), b"\nremove caf\xe9\n"].concat();
     assert_eq!(first_error(load_bytes(&damaged)), "test.adr:2:11: the text is not valid UTF-8");
     assert_eq!(
-        first_error(load_bytes(b"// adr journal, format 2\n")),
+        first_error(load_bytes(b"// adr journal, format 3\n")),
         "test.adr:1:1: this journal has a newer format"
     );
 }

@@ -6,6 +6,7 @@ mod diagnostics;
 mod encodings;
 mod examples;
 mod files;
+mod journals;
 mod limits;
 mod lines;
 mod mutation;

@@ -1,4 +1,4 @@
-//! What the examples share: a client whose server can crash, and two ways to bring one back.
+// What the examples and the documentation share: a client whose server can crash, and two ways to bring one back.
 
 use std::error::Error;
 use std::sync::Arc;

@@ -1,83 +1,113 @@
 //! The answers that are waiting to be sent, one line each.
 
-use std::fmt::Write as _;
-use std::io::{self, Write as _};
+use std::mem;
 
-use adr_lang::{Diagnostic, Severity, explain_refusal, print, printable};
 use adr_recover::graph::Graph;
-use adr_recover::{Engine, Finding, Recovery, Report, StepError, Style};
-use serde::Serialize;
+use adr_recover::track::System;
+use adr_recover::{Finding, LeftOut, Recovery, Report, Style};
+use rustc_hash::FxHashMap;
 
-use crate::output::{Output, Palette, write_json};
-use crate::planning;
-use crate::report::json::Violation;
-use crate::report::text::listed;
-use crate::report::violations::finding_title;
-use crate::report::{changes, order};
+use super::json::Json;
+use super::prose::{Prose, why_no_plan};
+use crate::output::{Output, Palette, warn};
+use crate::report::order;
 
-/// The most changed edges that a text answer lists.
-const MAX_CHANGES: usize = 10;
+/// The most edges of one snapshot that earn a warning on standard error.
+const MAX_WARNINGS: usize = 20;
 
 pub(super) struct Answers {
-    is_json: bool,
-    palette: Palette,
+    form: Form,
     waiting: Vec<u8>,
-    /// What the step under way changed, for its text answer.
-    changes: String,
+    /// Why each action failed, in the repair under way.
+    failures: Vec<String>,
+    /// What the last snapshot left out. To repeat it for each would flood standard error.
+    left_out: Vec<LeftOut>,
 }
 
-#[derive(Default, Serialize)]
-struct Json<'a> {
-    ok: bool,
-    error: Option<&'a str>,
-    broke: Vec<Violation>,
-    healed: Vec<Violation>,
-    plan: Option<Vec<String>>,
-    #[serde(flatten)]
-    search: Option<Search>,
+enum Form {
+    Json(Json),
+    Prose(Prose),
 }
 
-#[derive(Serialize)]
-struct Search {
-    outcome: &'static str,
-    carried_out: bool,
+/// What an answer answers.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Prompt {
+    /// A step or a snapshot.
+    Change,
+    Recover,
+    None,
 }
 
 // Writing to memory cannot fail, so those results are dropped.
 impl Answers {
     pub(super) fn new(is_json: bool, palette: Palette) -> Self {
-        Self { is_json, palette, waiting: Vec::new(), changes: String::new() }
+        let form =
+            if is_json { Form::Json(Json::default()) } else { Form::Prose(Prose::new(palette)) };
+        Self { form, waiting: Vec::new(), failures: Vec::new(), left_out: Vec::new() }
     }
 
+    /// The violations now, for the answers that come with no search.
+    pub(super) fn set_standing(&mut self, mut findings: Vec<Finding>) {
+        if let Form::Json(json) = &mut self.form {
+            order::findings(&mut findings);
+            json.set_standing(&findings);
+        }
+    }
+
+    /// After each step.
     pub(super) fn note_changes(&mut self, graph: &Graph) {
-        if self.is_json {
-            return;
-        }
-        let changed = changes::latest(graph);
-        for change in changed.iter().take(MAX_CHANGES) {
-            let _ = write!(self.changes, "  {}", changes::describe(graph, change, self.palette));
-        }
-        if changed.len() > MAX_CHANGES {
-            let _ = write!(self.changes, "  … and {} more", changed.len() - MAX_CHANGES);
+        if let Form::Prose(prose) = &mut self.form {
+            prose.note_changes(graph);
         }
     }
 
-    pub(super) fn accept(&mut self, style: &Style, mut report: Report) {
-        let lists = [&mut report.broke, &mut report.healed].into_iter();
+    pub(super) fn note_failure(&mut self, why: String) {
+        self.failures.push(why);
+    }
+
+    pub(super) fn accept(&mut self, style: &Style, mut report: Report, prompt: Prompt) {
+        let lists = [&mut report.broke, &mut report.healed, &mut report.unrepaired].into_iter();
         lists.chain(&mut report.repaired).for_each(|findings| order::findings(findings));
-        let _ = if self.is_json {
-            write_json(&mut self.waiting, &Json::new(style, report))
-        } else {
-            self.write_text(style, &report)
+        if let Some(observation) =
+            report.observation.as_ref().filter(|it| it.left_out != self.left_out)
+        {
+            observation.left_out.iter().take(MAX_WARNINGS).for_each(|it| warn(it.to_string()));
+            self.left_out.clone_from(&observation.left_out);
+        }
+        let is_refused =
+            prompt == Prompt::Recover && report.actions.is_empty() && !report.unrepaired.is_empty();
+        let error = report.recovery.as_ref().filter(|_| is_refused).map(|it: &Recovery| {
+            if report.failed.is_empty() { why_no_plan(it) } else { "every action failed".into() }
+        });
+        let (line, failures) = (&mut self.waiting, mem::take(&mut self.failures));
+        let (error, is_unprompted) = (error.as_deref(), prompt == Prompt::None);
+        let _ = match (&mut self.form, error) {
+            (Form::Json(json), _) => {
+                json.report(line, style, &report, &failures, error, is_unprompted)
+            }
+            (Form::Prose(prose), Some(why)) => prose.refusal(line, why),
+            (Form::Prose(prose), None) => prose.report(line, style, &report, is_unprompted),
         };
     }
 
     pub(super) fn refuse(&mut self, why: &str) {
-        let Palette { bad, .. } = self.palette;
-        let _ = if self.is_json {
-            write_json(&mut self.waiting, &Json { error: Some(why), ..Json::default() })
-        } else {
-            writeln!(self.waiting, "{bad}error{bad:#}: {}", printable(why))
+        let _ = match &mut self.form {
+            Form::Json(json) => json.refusal(&mut self.waiting, why),
+            Form::Prose(prose) => prose.refusal(&mut self.waiting, why),
+        };
+    }
+
+    /// Edges and violations are in the order of `adr show` and `adr check`.
+    pub(super) fn state(&mut self, system: &System, mut findings: Vec<Finding>) {
+        let edges = findings.iter().flat_map(|it| it.violation().edges()).copied();
+        let places: FxHashMap<_, _> = system.in_forest_order(edges).into_iter().zip(0..).collect();
+        findings.sort_by_cached_key(|finding| {
+            let places = finding.violation().edges().iter().map(|edge| places.get(edge).copied());
+            (finding.violation().invariant(), places.collect::<Vec<Option<usize>>>())
+        });
+        let _ = match &self.form {
+            Form::Json(_) => Json::state(&mut self.waiting, system, &findings),
+            Form::Prose(prose) => prose.state(&mut self.waiting, system, &findings),
         };
     }
 
@@ -86,84 +116,4 @@ impl Answers {
         out.flush();
         self.waiting.clear();
     }
-
-    fn write_text(&mut self, style: &Style, report: &Report) -> io::Result<()> {
-        let (Palette { strong, bad, .. }, line) = (self.palette, &mut self.waiting);
-        write!(line, "ok{}", self.changes)?;
-        self.changes.clear();
-        write_healed(line, &report.healed, self.palette)?;
-        for finding in &report.broke {
-            let why = printable(finding.explanation().unwrap_or_default());
-            write!(line, " | {bad}broke{bad:#} {}, as {why}", finding_title(finding))?;
-        }
-        match (&report.recovery, plan_steps(style, report)) {
-            (_, Some(steps)) => {
-                let label = if report.repaired.is_some() { "carried out" } else { "plan" };
-                write!(line, " | {label}: {strong}{}{strong:#}", steps.join("; "))?;
-            }
-            (Some(Recovery::Valid), _) => write!(line, " | nothing to repair")?,
-            (Some(recovery), _) => write!(line, " | {}", printable(&why_no_plan(recovery)))?,
-            (None, _) => {}
-        }
-        write_healed(line, report.repaired.as_deref().unwrap_or_default(), self.palette)?;
-        writeln!(line)
-    }
-}
-
-impl Json<'_> {
-    /// What a repair healed counts as healed, so adding `broke` and then taking away `healed`
-    /// always gives the violations of the moment.
-    fn new(style: &Style, report: Report) -> Self {
-        let carried_out = report.repaired.is_some();
-        let search = |recovery| Search { outcome: planning::outcome(recovery), carried_out };
-        let (plan, search) = (plan_steps(style, &report), report.recovery.as_ref().map(search));
-        let healed = report.healed.into_iter().chain(report.repaired.into_iter().flatten());
-        Self {
-            ok: true,
-            error: None,
-            broke: report.broke.into_iter().map(Violation).collect(),
-            healed: healed.map(Violation).collect(),
-            plan,
-            search,
-        }
-    }
-}
-
-pub(super) fn why_refused(engine: &Engine, error: &StepError) -> String {
-    /// In a larger system, looking for a near name would let a run of refusals stall the stream.
-    const MAX_SEARCHED: usize = 1000;
-    let system = engine.system();
-    if matches!(error, StepError::UnknownVertex { .. }) && system.vertex_count() > MAX_SEARCHED {
-        return Diagnostic::new(Severity::Error, &error.to_string()).summary();
-    }
-    explain_refusal(system, error).summary()
-}
-
-pub(super) fn why_no_plan(recovery: &Recovery) -> String {
-    const MAX_OBSTACLES: usize = 3;
-    match recovery {
-        Recovery::Impossible(obstacles) if obstacles.is_empty() => "no plan exists".into(),
-        Recovery::Impossible(obstacles) => {
-            let causes: Vec<_> =
-                obstacles.iter().take(MAX_OBSTACLES).map(ToString::to_string).collect();
-            format!("no plan exists: {}", causes.join("; "))
-        }
-        Recovery::GaveUp(shortfall) => {
-            format!("no plan found within the {} limit", shortfall.limit)
-        }
-        Recovery::Valid | Recovery::Found(_) => "no plan was carried out".into(),
-    }
-}
-
-fn plan_steps(style: &Style, report: &Report) -> Option<Vec<String>> {
-    let plan = report.recovery.as_ref()?.best()?;
-    Some(plan.steps().iter().map(|step| print::step(style, step)).collect())
-}
-
-fn write_healed(line: &mut Vec<u8>, healed: &[Finding], palette: Palette) -> io::Result<()> {
-    let Palette { good, .. } = palette;
-    if healed.is_empty() {
-        return Ok(());
-    }
-    write!(line, " | {good}healed{good:#} {}", listed(|| healed.iter().map(finding_title)))
 }

@@ -3,14 +3,15 @@
 /// A line ends in LF, CRLF or CR. One that is too long is cut to one byte past the limit.
 pub(super) struct Lines {
     line: Vec<u8>,
-    limit: usize,
+    /// It is given the start of the line.
+    limit: fn(&[u8]) -> usize,
     /// The length of the line under way, before any cut.
     length: u64,
     is_after_cr: bool,
 }
 
 impl Lines {
-    pub(super) fn new(limit: usize) -> Self {
+    pub(super) fn new(limit: fn(&[u8]) -> usize) -> Self {
         Self { line: Vec::new(), limit, length: 0, is_after_cr: false }
     }
 
@@ -24,8 +25,10 @@ impl Lines {
         }
         let end = input.iter().position(|byte| matches!(byte, b'\n' | b'\r'));
         let (text, rest) = input.split_at(end.unwrap_or(input.len()));
-        let room = self.limit + 1 - self.line.len();
-        self.line.extend_from_slice(&text[..text.len().min(room)]);
+        if self.line.len() as u64 == self.length {
+            self.line.extend_from_slice(text);
+            self.line.truncate((self.limit)(&self.line) + 1);
+        }
         self.length += text.len() as u64;
         *input = rest;
         self.is_after_cr = *input.split_off_first()? == b'\r';
@@ -58,7 +61,7 @@ mod tests {
             let expected: Vec<_> =
                 tidy.split('\n').map(|line| &line.as_bytes()[..line.len().min(3)]).collect();
 
-            let (mut lines, mut found) = (Lines::new(2), Vec::new());
+            let (mut lines, mut found) = (Lines::new(|_| 2), Vec::new());
             for mut chunk in text.as_bytes().chunks(rng.usize(1..6)) {
                 while let Some(line) = lines.next(&mut chunk) {
                     found.push(line.to_vec());

@@ -1,13 +1,16 @@
-//! The header that marks a file as a journal, and what follows from it.
-//!
-//! A journal is plain `.adr` text that a program appends to. A crash may cut its last line short,
-//! and a cut step can still parse, as another step. So a last line without its line end is dropped.
+//! The first line, which marks a file as a journal.
 
-/// The first line of a journal, without its line end.
+/// The first line of a journal of format 1, whose lines are plain steps.
 pub const HEADER: &str = "// adr journal, format 1";
 
-/// The newest format that this crate reads, and the one that [`HEADER`] announces.
+/// The format that [`HEADER`] announces.
 pub const FORMAT: u32 = 1;
+
+/// The first line of a journal of format 2, whose lines a [`Writer`](super::Writer) seals.
+pub const SEALED_HEADER: &str = "// adr journal, format 2";
+
+/// The format that [`SEALED_HEADER`] announces, and the newest that this crate reads.
+pub const SEALED_FORMAT: u32 = 2;
 
 const HEADER_PREFIX: &[u8] = b"// adr journal, format ";
 

@@ -1,0 +1,142 @@
+//! `adr watch --enact` takes a step only once a program has done it.
+
+use std::fs;
+use std::path::Path;
+
+use serde_json::{Value, json};
+
+use crate::support::{Ran, Scratch, adr, adr_with_input, strings, titles};
+use crate::watch::{Live, STYLE, wait_with_input_open};
+
+const RESTART: &str = "apply restart to s as server";
+const REINSTALL: &str = "apply reinstall to s as fresh";
+
+struct Setting {
+    args: Vec<String>,
+    scratch: Scratch,
+}
+
+impl Setting {
+    /// The program logs its action, which `body` finds in `$action`.
+    fn new(body: &str) -> Self {
+        let scratch = Scratch::new();
+        let dearer = "\nproduction reinstall: Failed(p) { fresh: Server(p) } cost 5";
+        let style = scratch.write("style.adr", format!("{STYLE}{dearer}"));
+        let program = scratch.program(&format!("action=$(tee -a log)\n{body}"));
+        let args = [style, "--journal".into(), scratch.path("journal"), "--enact".into(), program];
+        Self { args: args.into(), scratch }
+    }
+
+    fn args<'a>(&'a self, more: &[&'a str]) -> Vec<&'a str> {
+        let patient = if more.contains(&"--timeout") { &[][..] } else { &["--timeout", "10"] };
+        self.args.iter().map(String::as_str).chain([patient, more].concat()).collect()
+    }
+
+    fn watch(&self, more: &[&str], input: &str) -> Ran {
+        adr_with_input(&[&["watch", "--json"], &self.args(more)[..]].concat(), input).exits(0)
+    }
+
+    fn journal(&self) -> Vec<String> {
+        let text = fs::read_to_string(self.scratch.path("journal")).unwrap();
+        text.lines().skip(1).map(|line| line.split("  //").next().unwrap().into()).collect()
+    }
+}
+
+#[test]
+fn the_program_reads_the_action_and_its_output_goes_to_standard_error() {
+    let setting =
+        Setting::new("echo starting; grep -q restart journal && exit 1; grep -q fail journal");
+    let answers = setting.watch(&[], "rewrite fail at s").complains("starting").answers();
+    assert_eq!((answers.len(), &answers[0]["plan"]), (1, &json!([RESTART])));
+    assert_eq!(answers[0]["actions"], Value::from(setting.scratch.values("log")));
+    assert_eq!(setting.journal(), ["rewrite fail at s", RESTART]);
+    assert!(!Path::new(&setting.scratch.path("journal.pending")).exists());
+}
+
+#[test]
+fn a_step_that_fails_or_hangs_is_not_taken_and_the_dearer_one_is() {
+    for (mishap, why) in [("exit 3", "exited with 3"), ("sleep 600", "passed its time limit")] {
+        let setting = Setting::new(&format!("case $action in *restart*) {mishap};; esac"));
+        let ran = setting.watch(&["--enact-timeout", "2"], "rewrite fail at s").complains(why);
+        let answer = &ran.answers()[0];
+        assert_eq!([&answer["failed"][0]["step"], &answer["plan"][0]], [RESTART, REINSTALL]);
+        assert_eq!(setting.journal(), ["rewrite fail at s", REINSTALL]);
+    }
+}
+
+#[test]
+fn it_retries_unprompted() {
+    let setting = Setting::new("test $(wc -l < log) -gt 4");
+    let mut live = Live::start(&setting.args(&["--retry-after", "0.02"]));
+    let mut answer = live.ask("rewrite fail at s");
+    assert_eq!(
+        (titles(&answer["unrepaired"]), &answer["unprompted"]),
+        (vec!["served(c)".into()], &Value::Null)
+    );
+    while answer["plan"].is_null() {
+        answer = live.hear();
+        assert_eq!(answer["unprompted"], true);
+    }
+    assert_eq!(titles(&answer["healed"]), ["served(c)"]);
+    assert_eq!(setting.journal().len(), 2);
+}
+
+#[test]
+fn it_heals_what_is_broken_at_the_start_before_it_reads_a_line() {
+    let setting = Setting::new("");
+    let crash = setting.scratch.write("crash.adr", "rewrite fail at s");
+    let answers = setting.watch(&[&crash], "state").answers();
+    assert_eq!(
+        (&answers[0]["unprompted"], strings(&answers[0]["plan"])),
+        (&json!(true), vec![RESTART])
+    );
+    assert_eq!(answers[1]["violations"], json!([]));
+    assert_eq!(setting.watch(&[&crash], "").stdout, "", "nothing is broken now");
+}
+
+#[test]
+fn a_search_that_runs_out_of_time_goes_on() {
+    let setting = Setting::new("");
+    let mut live = Live::start(&setting.args(&["--timeout", "0"]));
+    assert_eq!(live.ask("rewrite fail at s")["outcome"], "limit");
+    let later = live.hear();
+    assert_eq!((&later["unprompted"], strings(&later["plan"])), (&json!(true), vec![RESTART]));
+}
+
+#[test]
+fn after_a_crash_the_action_under_way_is_repeated_with_its_id() {
+    // The program kills the watch that started it, in the middle of the second choice.
+    let setting = Setting::new("case $(wc -l < log) in *1) exit 1;; *2) kill -KILL $PPID;; esac");
+    let mut live = Live::start(&setting.args(&[]));
+    std::io::Write::write_all(live.child.stdin.as_mut().unwrap(), b"rewrite fail at s\n").unwrap();
+    assert_eq!(wait_with_input_open(live.child).0, None);
+    assert_eq!(setting.journal(), ["rewrite fail at s"]);
+
+    setting.watch(&[], "");
+    let log = setting.scratch.values("log");
+    assert_eq!((log.len(), &log[2]), (3, &log[1]));
+    assert_ne!(log[0]["id"], log[1]["id"]);
+    assert_eq!(setting.journal(), ["rewrite fail at s", REINSTALL]);
+}
+
+#[test]
+fn a_program_that_cannot_be_run_is_refused_at_the_start() {
+    let scratch = Scratch::new();
+    let style = scratch.write("style.adr", STYLE);
+    let with = |program: &str| adr(&["watch", &style, "--enact", program]).exits(2);
+    with(&scratch.path("nothing")).complains("no such file");
+    with(&style).complains("not executable");
+    with("sh -c true").complains("no shell");
+}
+
+#[test]
+fn a_failed_restart_is_not_tried_again_at_each_earlier_restart() {
+    let setting = Setting::new("case $action in *server-30*) exit 1;; esac");
+    let answers =
+        setting.watch(&["--retry-after", "300"], &"observe Server { }\n".repeat(30)).answers();
+    let failed = answers[29]["failed"].as_array().unwrap();
+    assert_eq!(
+        (failed.len(), &answers[29]["plan"]),
+        (1, &json!(["apply reinstall to server-29 as fresh"]))
+    );
+}

@@ -10,6 +10,7 @@ mod matching;
 mod plot;
 mod process;
 mod recovery;
+mod stress;
 mod table;
 mod target;
 mod watch;
@@ -22,11 +23,12 @@ use lab::Lab;
 
 type Group = fn(&mut Lab) -> Result<()>;
 
-const GROUPS: [(&str, Group); 5] = [
+const GROUPS: [(&str, Group); 6] = [
     ("matching", matching::run),
     ("invariants", invariants::run),
     ("recovery", recovery::run),
     ("watch", watch::run),
+    ("stress", stress::run),
     ("import", import::run),
 ];
 

@@ -10,9 +10,7 @@ use crate::status::{Failure, Status};
 
 /// Searches for plans. A long search shows its progress if standard error is a terminal.
 pub(crate) fn search(engine: &mut Engine, options: Options<'_>) -> Result<Recovery, Failure> {
-    let has_terminal =
-        io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb");
-    let recovery = if has_terminal {
+    let recovery = if has_terminal() {
         let recovery = engine.plan(&options.on_progress(&show_progress));
         overwrite_line("");
         recovery
@@ -62,6 +60,11 @@ fn show_progress(progress: Progress) {
     ));
 }
 
-fn overwrite_line(text: &str) {
+/// Whether standard error can show progress.
+pub(crate) fn has_terminal() -> bool {
+    io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
+}
+
+pub(crate) fn overwrite_line(text: &str) {
     let _ = io::stderr().write_all(format!("\r{text}\x1b[K").as_bytes());
 }

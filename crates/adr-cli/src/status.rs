@@ -10,7 +10,7 @@ use crate::output;
 pub(crate) const HELP: &str = "\
 Exit status:
   0  none of the below
-  1  the answer is no: a violation, no plan, no derivation, or a refuted claim
+  1  the answer is no: a violation, no plan, no derivation, a refuted claim, or fragile
   2  bad input, a refused step or wrong usage
   3  gave up at a limit";
 

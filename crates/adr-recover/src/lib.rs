@@ -12,6 +12,7 @@ mod print;
 mod recovery;
 mod snapshot;
 mod step;
+pub mod stress;
 mod style;
 mod unreported;
 mod used_names;

@@ -10,6 +10,7 @@ mod picture;
 mod recover;
 mod run;
 mod show;
+mod stress;
 mod verify;
 mod watch;
 mod wp;
@@ -37,6 +38,8 @@ pub(crate) enum Command {
     Import(import::Args),
     /// Prove or refute each contract, and that each production preserves each invariant
     Verify(verify::Args),
+    /// Prove that any K faults can be repaired, or find some that cannot
+    Stress(stress::Args),
     /// Monitor a running system: one step a line in, one answer a line out
     Watch(watch::Args),
     /// Write a commented starter file
@@ -57,6 +60,7 @@ impl Command {
             Self::Parse(args) => parse::run(args, out),
             Self::Import(args) => import::run(args, out),
             Self::Verify(args) => verify::run(args, out),
+            Self::Stress(args) => stress::run(args, out),
             Self::Watch(args) => watch::run(args, out),
             Self::Init(args) => init::run(args, out),
             Self::Completions(args) => completions::run(args, out),

@@ -18,6 +18,7 @@ mod recover;
 mod reports;
 mod sarif;
 mod starter;
+mod stress;
 #[cfg(unix)]
 mod supervision;
 mod support;

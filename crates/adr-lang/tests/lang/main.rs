@@ -15,6 +15,7 @@ mod playing;
 mod refusals;
 mod round_trip;
 mod sorts;
+mod stress;
 mod warnings;
 
 use adr_lang::track::System;

@@ -4,5 +4,6 @@
 
 mod observing;
 mod shop;
+mod stressing;
 mod supervising;
 mod watching;

@@ -6,6 +6,7 @@ mod output;
 mod planning;
 mod report;
 mod selection;
+mod start;
 mod status;
 
 use std::process::ExitCode;

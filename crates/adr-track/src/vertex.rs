@@ -5,12 +5,9 @@ use std::fmt;
 use smallvec::{SmallVec, smallvec};
 
 use crate::forest::{Holder, image};
-use crate::graph::{Edge, EdgeId, EdgeType, Mark, Name, NodeId, Origin, Status};
+use crate::graph::{Edge, EdgeType, Mark, Name, NodeId, Origin, Status};
 use crate::logic::ProductionId;
-use crate::{RootId, System};
-
-/// The identity of a vertex, which is that of its edge.
-pub type VertexId = EdgeId;
+use crate::{RootId, System, VertexId};
 
 /// A vertex of a forest. It displays as its edge does.
 #[derive(Clone, Copy)]
@@ -24,6 +21,14 @@ pub struct Vertex<'s> {
 pub struct Children<'s> {
     system: &'s System,
     ids: std::slice::Iter<'s, VertexId>,
+}
+
+impl System {
+    /// For an identity that is known to be live.
+    #[inline]
+    pub(crate) fn view(&self, id: VertexId) -> Vertex<'_> {
+        Vertex { system: self, id }
+    }
 }
 
 impl<'s> Vertex<'s> {

@@ -1,12 +1,13 @@
 //! `adr parse`: forgets the forest, and derives the graph from a start edge.
 
-use adr_lang::{parse_start, print, quote};
+use adr_lang::{print, quote};
 use adr_recover::graph::Graph;
-use adr_recover::track::parse::{DEFAULT_BUDGET, Derivation, Outcome, Parser, Unreduced};
+use adr_recover::track::parse::{Derivation, Outcome, Unreduced};
 
 use crate::input::Files;
 use crate::output::{Output, warn};
 use crate::report::text::{self, count, listed, number};
+use crate::start::StartArgs;
 use crate::status::{Failure, Status};
 
 /// How many unreduced edges, and how many refused steps, are listed.
@@ -20,30 +21,14 @@ pub(crate) struct Args {
     #[command(flatten)]
     files: Files,
 
-    /// The edge to start from: 'Type(node, node)', or Type to leave its nodes open
-    #[arg(long = "as", value_name = "EDGE")]
-    start: String,
-
-    /// Search this many times as long before giving up
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..=1000))]
-    effort: u64,
+    #[command(flatten)]
+    start: StartArgs,
 }
 
 pub(crate) fn run(args: &Args, out: &mut Output) -> Result<Status, Failure> {
     let engine = args.files.play()?.into_engine();
-    let (grammar, graph) = (engine.style().grammar(), engine.system().graph());
-    let (ty, nodes) = parse_start(grammar.types(), &args.start)?;
-    let parser = Parser::new(grammar, ty).map_err(failure)?;
-    let parser = parser.with_budget(args.effort * DEFAULT_BUDGET);
-    let mut start = quote(grammar.types().edge_type_name(ty)).into_owned();
-    let outcome = match &nodes {
-        None => parser.parse(graph),
-        Some(nodes) => {
-            start = format!("{start}({})", text::names(nodes));
-            parser.parse_at(graph, &nodes.iter().map(String::as_str).collect::<Vec<_>>())
-        }
-    };
-    match outcome.map_err(|error| Failure::new(format!("cannot start from `{start}`: {error}")))? {
+    let (start, graph) = (args.start.read(engine.style().grammar())?, engine.system().graph());
+    match start.parse(graph)? {
         Outcome::Derived(derivation) => {
             write_derivation(out, &derivation)?;
             Ok(Status::Success)
@@ -69,6 +54,17 @@ fn write_derivation(out: &mut Output, derivation: &Derivation<'_>) -> Result<(),
     let steps = print::system_ignoring_contracts(&system);
     write!(out, "{}", steps.ok_or_else(|| failure("the derivation cannot be written as steps"))?);
     out.flush();
+    for (name, _) in system.grammar().types().named_nodes() {
+        let creator = system.graph().node_named(name).and_then(|node| system.creator(node));
+        if let Some((creator, production)) = creator.and_then(|it| Some((it, it.production()?))) {
+            warn(format!(
+                "these steps will not play as they stand: `{}` at `{}` creates the node `{name}`, \
+                 but a formula names it with `@`, so no step may",
+                system.grammar().name(production),
+                creator.name()
+            ));
+        }
+    }
     let refusals = derivation.refusals().map_err(failure)?;
     for refusal in refusals.iter().take(MOST_LISTED) {
         warn(format!("these steps will not play as they stand: {refusal}"));

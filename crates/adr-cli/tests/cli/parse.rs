@@ -120,3 +120,26 @@ fn a_bad_start_is_refused() {
     start("Shop(").complains("expected");
     adr(&["parse", &shop]).exits(2).complains("--as");
 }
+
+const SITE: &str = "node Port  edge Site()  edge Server(Port)  edge Client(Port, int)
+production join[p: Port, load: int]: Site() { c: Client(p, load)  rest: Site() }
+production serve: Site() { s: Server(p)  rest: Site() }
+production done: Site() {}
+";
+
+#[test]
+fn node_arguments_are_printed_after_their_creators() {
+    let system = "system { a: Client(x, 3)  b: Client(y, -1)  s: Server(x)  t: Server(y) }";
+    assert_rebuilds(SITE, system, &["Site", "Site()"]);
+    parse(&format!("{SITE} system {{ a: Client(x, 3)  t: Server(y) }}"), "Site").exits(1);
+}
+
+#[test]
+fn a_named_node_is_borrowed_if_it_can_be_and_otherwise_earns_a_warning() {
+    let style = format!("{SITE} invariant up: Client(@x, _)\n");
+    let borrowed = parse(&format!("{style} system {{ a: Client(x, 3) }}"), "Site").exits(0);
+    assert!(borrowed.stdout.contains("join[x, 3]") && !borrowed.stderr.contains("creates"));
+    let created = parse(&format!("{style} system {{ s: Server(x) }}"), "Site").exits(0);
+    assert!(created.stdout.contains("with p = x"), "{}", created.stdout);
+    assert!(created.stderr.contains("creates the node `x`"), "{}", created.stderr);
+}

@@ -1,15 +1,13 @@
 //! Graphs and forests.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
 
 use super::{labelled, spell};
-use crate::graph::{Argument, Edge, GivenNames, Graph, Name, NodeId, Origin, Replacement};
-use crate::logic::ProductionId;
+use crate::graph::{Argument, Edge, GivenNames, Graph, Name, Origin};
 use crate::quote;
 use crate::recover::Step;
 use crate::rewrite::RuleSet;
-use crate::track::{System, TrackError, Vertex, VertexId};
+use crate::track::{Rebuild, System, Vertex};
 
 /// An edge as it stands in a `system` block: `fixed c: Client(u)`.
 pub fn edge(edge: Edge<'_>) -> String {
@@ -29,21 +27,19 @@ pub fn graph(graph: &Graph) -> String {
 ///
 /// After the style, it reads back as the same forest, with the same names and marks. It is `None`
 /// if such steps cannot do that: a rule has left a vertex with another type or mark than its
-/// slot's, or a missing root, or an argument that nothing else brings, or a contract refuses to derive the trees from the top down. Every
-/// system's [`graph`] can be printed.
+/// slot's, or a missing root, or an argument that nothing else brings, or a contract refuses to
+/// derive the trees from the top down. Every system's [`graph`] can be printed.
 pub fn system(system: &System) -> Option<String> {
-    rebuild(system, System::apply)
+    rebuild(system, true)
 }
 
-/// Like [`system`], but a step that a contract refuses is printed too, and will not read back.
+/// Like [`system`], but a step that a contract refuses, or that creates a named node, is printed
+/// too, and will not read back.
 pub fn system_ignoring_contracts(system: &System) -> Option<String> {
-    rebuild(system, System::apply_ignoring_contract)
+    rebuild(system, false)
 }
 
-type Apply =
-    fn(&mut System, ProductionId, VertexId, GivenNames<'_>) -> Result<Replacement, TrackError>;
-
-fn rebuild(system: &System, apply: Apply) -> Option<String> {
+fn rebuild(system: &System, is_strict: bool) -> Option<String> {
     // A root on a node that a production creates must wait until that node exists.
     let is_initial =
         |root: &Vertex<'_>| root.nodes().iter().all(|&node| system.creator(node).is_none());
@@ -52,70 +48,62 @@ fn rebuild(system: &System, apply: Apply) -> Option<String> {
         copy: System::new(system.grammar()),
         rules: RuleSet::new(system.grammar()),
         text: block(initial.clone().map(Vertex::edge)),
-        apply,
-        pending: Vec::new(),
-        waiting: HashMap::new(),
+        is_strict,
     };
     initial.clone().try_for_each(|root| rebuilt.plant(root))?;
-    let initial = initial.count();
+    let mut initial = initial.count();
     if system.vertex_count() > initial {
         rebuilt.text.push('\n');
     }
-    for (place, root) in system.roots().enumerate() {
-        if place >= initial {
-            rebuilt.plant(root)?;
-            rebuilt.line(&format!("add {}", edge(root.edge())));
-        }
-        rebuilt.pending.push(root);
-        while let Some(vertex) = rebuilt.pending.pop() {
-            rebuilt.visit(vertex)?;
+    for step in system.rebuild_order()? {
+        match step {
+            Rebuild::Add(_) if initial > 0 => initial -= 1,
+            Rebuild::Add(root) => {
+                rebuilt.plant(root)?;
+                rebuilt.line(&format!("add {}", edge(root.edge())));
+            }
+            Rebuild::Apply(vertex) => rebuilt.apply(vertex)?,
+            Rebuild::Remove(leaf) => {
+                let name = text(leaf.name());
+                rebuilt.copy.remove(rebuilt.copy.vertex_named(&name)?.id()).ok()?;
+                rebuilt.line(&format!("remove {}", quote(&name)));
+            }
+            _ => return None,
         }
     }
-    rebuilt.waiting.is_empty().then_some(rebuilt.text)
+    Some(rebuilt.text)
 }
 
 /// Each step that is printed is also performed, which is how one that would be refused is found.
-struct Rebuilt<'s> {
+struct Rebuilt {
     copy: System,
     rules: RuleSet,
     text: String,
-    apply: Apply,
-    /// The vertices to visit. They come in pre-order, but for those that have had to wait.
-    pending: Vec<Vertex<'s>>,
-    /// The vertices that take a node which does not exist yet.
-    waiting: HashMap<NodeId, Vec<Vertex<'s>>>,
+    is_strict: bool,
 }
 
-impl<'s> Rebuilt<'s> {
+impl Rebuilt {
     fn plant(&mut self, root: Vertex<'_>) -> Option<()> {
         let nodes: Vec<_> = root.edge().node_names().map(text).collect();
         let nodes: Vec<_> = nodes.iter().map(AsRef::as_ref).collect();
         let planted = self.copy.add(&*text(root.name()), root.ty(), &nodes, root.mark());
-        self.wake(root.nodes().iter().copied());
         (planted.is_ok() && !root.is_missing()).then_some(())
     }
 
-    fn visit(&mut self, vertex: Vertex<'s>) -> Option<()> {
-        let name = text(vertex.name());
-        let twin = self.copy.vertex_named(&name)?;
-        let is_same = (twin.ty(), twin.mark()) == (vertex.ty(), vertex.mark());
-        let twin = is_same.then_some(twin.id())?;
-        if vertex.is_missing() {
-            self.copy.remove(twin).ok()?;
-            self.line(&format!("remove {}", quote(&name)));
-        }
-        let Some(id) = vertex.production() else { return Some(()) };
+    fn apply(&mut self, vertex: Vertex<'_>) -> Option<()> {
+        let (name, id) = (text(vertex.name()), vertex.production()?);
+        let twin = self.copy.vertex_named(&name)?.id();
         let (graph, production) =
             (vertex.system().graph(), vertex.system().grammar().production(id)?);
+        let mut slots = vertex.children().zip(production.right());
+        slots
+            .all(|(child, slot)| (child.ty(), child.mark()) == (slot.ty(), slot.mark()))
+            .then_some(())?;
         let node_name = |node| graph.node_name(node).to_string();
-        let mut arguments: Vec<Argument> = Vec::new();
-        for (node, (_, ty)) in vertex.arguments().zip(production.parameters()) {
-            let Ok(argument) = self.copy.graph().argument(&node_name(node), ty) else {
-                self.waiting.entry(node).or_default().push(vertex);
-                return Some(());
-            };
-            arguments.push(argument);
-        }
+        let arguments = vertex.arguments().zip(production.parameters());
+        let arguments =
+            arguments.map(|(node, (_, ty))| self.copy.graph().argument(&node_name(node), ty));
+        let arguments: Vec<Argument> = arguments.collect::<Result<_, _>>().ok()?;
         let locals =
             production.nodes().zip(production.origins()).filter(|&(_, it)| it == Origin::Created);
         let created = locals
@@ -123,23 +111,18 @@ impl<'s> Rebuilt<'s> {
             .map(|(((local, _), _), node)| (local.into(), node_name(node)));
         let nodes: Vec<(String, String)> = created.collect();
         let names: Vec<String> = vertex.children().map(|child| child.name().to_string()).collect();
-        let lent_nodes: Vec<_> = nodes.iter().map(|(local, name)| (&**local, &**name)).collect();
+        let mut lent_nodes: Vec<_> =
+            nodes.iter().map(|(local, name)| (&**local, &**name)).collect();
+        lent_nodes.retain(|(_, name)| self.is_strict || graph.types().named_node(name).is_none());
         let lent_names: Vec<_> = names.iter().map(String::as_str).collect();
         let given = GivenNames::edges(&lent_names).with_nodes(&lent_nodes).passing(&arguments);
-        (self.apply)(&mut self.copy, id, twin, given).ok()?;
+        let apply = if self.is_strict { System::apply } else { System::apply_ignoring_contract };
+        apply(&mut self.copy, id, twin, given).ok()?;
         let step = Step::Apply { production: id, to: name.into(), names, nodes };
         self.line(
             &step.passing(vertex.arguments().map(node_name)).to_text_with(&self.rules, &spell),
         );
-        self.wake(vertex.created());
-        self.pending.extend(vertex.children().rev());
         Some(())
-    }
-
-    fn wake(&mut self, nodes: impl Iterator<Item = NodeId>) {
-        for node in nodes {
-            self.pending.extend(self.waiting.remove(&node).into_iter().flatten().rev());
-        }
     }
 
     fn line(&mut self, step: &str) {

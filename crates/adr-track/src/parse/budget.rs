@@ -2,26 +2,26 @@
 
 /// The steps that a search may still take.
 #[derive(Debug)]
-pub(super) struct Budget(u64);
+pub(crate) struct Budget(u64);
 
 /// The budget has run out.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Spent;
+pub(crate) struct Spent;
 
 impl Budget {
-    pub(super) fn new(steps: u64) -> Self {
+    pub(crate) fn new(steps: u64) -> Self {
         Self(steps)
     }
 
     #[inline]
-    pub(super) fn spend(&mut self, steps: usize) -> Result<(), Spent> {
+    pub(crate) fn spend(&mut self, steps: usize) -> Result<(), Spent> {
         let left = self.0.checked_sub(steps as u64);
         self.0 = left.unwrap_or(0);
         left.map(drop).ok_or(Spent)
     }
 
     /// Lends at most `steps`, and never more than a quarter of what is left, to a shortcut.
-    pub(super) fn lend<T>(&mut self, steps: u64, shortcut: impl FnOnce(&mut Self) -> T) -> T {
+    pub(crate) fn lend<T>(&mut self, steps: u64, shortcut: impl FnOnce(&mut Self) -> T) -> T {
         let mut loan = Self(steps.min(self.0 / 4));
         self.0 -= loan.0;
         let result = shortcut(&mut loan);

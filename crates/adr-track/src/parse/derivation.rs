@@ -1,23 +1,19 @@
 //! A derivation that the parser found, and the system that it makes.
 
-use std::ops::Range;
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::schedule::Image;
+use super::walk::{Derived, walk};
 use crate::forest::{Change, Position};
-use crate::graph::{EdgeId, EdgeType, GivenNames, Graph, GraphError, Mark, Naming, NodeId, Status};
-use crate::logic::{ApplyError, Grammar, ProductionId};
-use crate::{System, TrackError, Vertex, VertexId};
-
-/// One vertex of a [`Derivation`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Derived {
-    /// A vertex that this production refines. Its children follow.
-    Refined(ProductionId),
-    /// This edge of the graph.
-    Leaf(EdgeId),
-}
+use crate::graph::{
+    Argument, EdgeId, EdgeType, Edit, GivenNames, Graph, GraphError, Mark, Naming, NodeId,
+    NodeType, Origin, Status, numeral,
+};
+use crate::logic::{ApplyError, Grammar};
+use crate::{Rebuild, System, TrackError};
 
 /// A tree of productions whose leaves are the edges of a graph.
 #[derive(Clone, Debug)]
@@ -28,15 +24,8 @@ pub struct Derivation<'g> {
     /// Empty if they were left open.
     pub(super) start_nodes: Vec<Box<str>>,
     pub(super) vertices: Vec<Derived>,
-}
-
-/// Where a vertex stands.
-#[derive(Clone, Copy)]
-struct Place {
-    /// The parent's position in pre-order, and which child this is.
-    parent: Option<(u32, u32)>,
-    ty: EdgeType,
-    mark: Mark,
+    /// Empty if the leaves tell all that there is to know.
+    pub(super) images: Vec<Image>,
 }
 
 impl Derivation<'_> {
@@ -53,27 +42,32 @@ impl Derivation<'_> {
     /// The graph has passed every check that this makes, so an error would be a bug.
     pub fn to_system(&self) -> Result<System, TrackError> {
         let mut system = System { graph: bare_copy(self.graph)?, ..System::new(&self.grammar) };
-        let mut nodes = vec![None; self.grammar.types().tentacles(self.start).len()];
-        self.walk(|vertex, _, tuple, created| {
-            nodes.resize(created.end, None);
-            if let Derived::Leaf(leaf) = vertex {
-                let found = self.graph.edge(leaf).ok_or(GraphError::StaleEdge(leaf))?.nodes();
-                tuple.iter().zip(found).for_each(|(&at, &node)| nodes[at as usize] = Some(node));
-            }
-            Ok(())
-        })?;
-
+        let mut images =
+            if self.images.is_empty() { self.read_leaves()? } else { self.images.clone() };
         let mut ids = Vec::with_capacity(self.vertices.len());
-        let mut creators = Vec::with_capacity(nodes.len());
-        self.walk(|vertex, place, tuple, created| {
+        let mut creators = Vec::with_capacity(images.len());
+        walk(&self.grammar, self.start, &self.vertices, |vertex, place, tuple, own| {
             let id = match vertex {
                 Derived::Leaf(leaf) => with_mark(&mut system.graph, leaf, place.mark)?,
-                Derived::Refined(_) => {
-                    self.add_refined(&mut system.graph, place.ty, tuple, &mut nodes)?
-                }
+                Derived::Refined(_) => system.graph.edit(|edit| {
+                    let mut nodes = SmallVec::<[NodeId; 4]>::new();
+                    for (&variable, &ty) in
+                        tuple.iter().zip(self.grammar.types().tentacles(place.ty))
+                    {
+                        nodes.push(self.node(edit, &mut images, variable as usize, ty)?);
+                    }
+                    edit.add_dormant_edge(Naming::Generated, place.ty, &nodes, Mark::Replaceable)
+                })?,
             };
             ids.push(id);
-            creators.extend(created.map(|node| (node, id)));
+            if let Derived::Refined(production) = vertex
+                && let Some(production) = self.grammar.production(production)
+            {
+                let is_created = |&it: &usize| {
+                    production.origin(tuple.len() + it - own.start) == Some(Origin::Created)
+                };
+                creators.extend(own.clone().filter(is_created).map(|variable| (variable, id)));
+            }
             system.track(|forest| {
                 match place.parent {
                     Some((parent, slot)) => {
@@ -86,19 +80,21 @@ impl Derivation<'_> {
                     forest.record(Change::Refine(id, production));
                 }
             });
-            Ok(())
+            Ok::<_, GraphError>(())
         })?;
         // The last step changes no vertex, so `undo` cannot leave a slot empty.
         system.graph.edit(|_| Ok::<_, GraphError>(()))?;
         system.track(|forest| {
-            for (node, creator) in creators {
-                nodes[node].into_iter().for_each(|node| forest.note_fresh_node(node, creator));
+            for (variable, creator) in creators {
+                if let Image::Node(node) = images[variable] {
+                    forest.note_fresh_node(node, creator);
+                }
             }
         });
         Ok(system)
     }
 
-    /// The steps that a contract refuses when they are taken in pre-order, each as an
+    /// The steps that a contract refuses when they are taken in [order](System::rebuild_order), each as an
     /// [`ApplyError::Contract`] about a vertex of [`to_system`](Self::to_system). A refused step is
     /// taken all the same. Another order, or another derivation, may fare differently.
     pub fn refusals(&self) -> Result<Vec<ApplyError>, TrackError> {
@@ -107,85 +103,83 @@ impl Derivation<'_> {
             return Ok(refusals);
         }
         let (system, mut replay) = (self.to_system()?, System::new(&self.grammar));
-        let mut pending: Vec<(Vertex<'_>, VertexId)> = Vec::new();
-        for root in system.roots() {
-            let nodes: Vec<String> =
-                root.edge().node_names().map(|name| name.to_string()).collect();
-            let nodes: Vec<&str> = nodes.iter().map(String::as_str).collect();
-            pending.push((root, replay.add(Naming::Generated, root.ty(), &nodes, root.mark())?));
-        }
-        while let Some((vertex, leaf)) = pending.pop() {
-            let Some(id) = vertex.production() else { continue };
-            let made = match replay.apply(id, leaf, GivenNames::NONE) {
+        let (mut vertices, mut nodes) = (FxHashMap::default(), FxHashMap::default());
+        for step in system.rebuild_order().into_iter().flatten() {
+            let vertex = match step {
+                Rebuild::Add(root) => {
+                    let names = Vec::from_iter(root.edge().node_names().map(|it| it.to_string()));
+                    let names: Vec<&str> = names.iter().map(String::as_str).collect();
+                    vertices.insert(root.id(), replay.add(None, root.ty(), &names, root.mark())?);
+                    continue;
+                }
+                Rebuild::Apply(vertex) | Rebuild::Remove(vertex) => vertex,
+            };
+            let (Some(id), leaf) = (vertex.production(), vertices[&vertex.id()]) else { continue };
+            let argument = |node| match system.graph.number(node) {
+                Some(value) => Argument::Number(value),
+                None => {
+                    let named =
+                        || replay.graph.node_named(&system.graph.node_name(node).to_string());
+                    Argument::Node(nodes.get(&node).copied().or_else(named).unwrap_or_default())
+                }
+            };
+            let arguments: Vec<Argument> = vertex.arguments().map(argument).collect();
+            let given = GivenNames::NONE.passing(&arguments);
+            let made = match replay.apply(id, leaf, given) {
                 Err(TrackError::Apply(ApplyError::Contract { clause, production, .. })) => {
                     let (edge, name) = (vertex.id(), vertex.name().to_string());
                     refusals.push(ApplyError::Contract { clause, production, edge, name });
-                    replay.apply_ignoring_contract(id, leaf, GivenNames::NONE)?
+                    replay.apply_ignoring_contract(id, leaf, given)?
                 }
                 made => made?,
             };
-            pending.extend(vertex.children().zip(made.edges().iter().copied()).rev());
+            vertices.extend(vertex.children().map(|it| it.id()).zip(made.edges().iter().copied()));
+            nodes.extend(vertex.created().zip(replay.vertex(leaf)?.created()));
         }
         Ok(refusals)
     }
 
-    /// Visits each vertex with its place, its nodes, and those that it creates. Nodes are numbered:
-    /// first the start edge's, and then in order of creation.
-    fn walk(
-        &self,
-        mut visit: impl FnMut(Derived, Place, &[u32], Range<usize>) -> Result<(), TrackError>,
-    ) -> Result<(), TrackError> {
-        let mut node_count = self.grammar.types().tentacles(self.start).len();
-        // Two stacks: the places still to fill, each with where its nodes begin, and those nodes.
-        let mut places = vec![(Place { parent: None, ty: self.start, mark: Mark::Replaceable }, 0)];
-        let mut tuples: Vec<u32> = (0..node_count as u32).collect();
-        let mut nodes = Vec::new();
-        for (number, &vertex) in (0..).zip(&self.vertices) {
-            let Some((place, start)) = places.pop() else { break };
-            let first = node_count;
-            nodes.clear();
-            nodes.extend(tuples.drain(start..));
-            let arity = nodes.len();
-            if let Derived::Refined(id) = vertex {
-                let Some(production) = self.grammar.production(id) else {
-                    return Err(ApplyError::UnknownProduction(id).into());
-                };
-                node_count += production.nodes().len() - arity;
-                nodes.extend(first as u32..node_count as u32);
-                for (at, slot) in production.right().iter().enumerate().rev() {
-                    let parent = Some((number, at as u32));
-                    places.push((Place { parent, ty: slot.ty(), mark: slot.mark() }, tuples.len()));
-                    tuples.extend(slot.nodes().iter().map(|&node| nodes[node]));
+    /// The image of each variable, where no production borrows a node.
+    fn read_leaves(&self) -> Result<Vec<Image>, GraphError> {
+        let mut images = vec![Image::Fresh; self.grammar.types().tentacles(self.start).len()];
+        walk(&self.grammar, self.start, &self.vertices, |vertex, _, tuple, own| {
+            images.resize(own.end, Image::Fresh);
+            if let Derived::Leaf(leaf) = vertex {
+                let found = self.graph.edge(leaf).ok_or(GraphError::StaleEdge(leaf))?.nodes();
+                for (&variable, &node) in tuple.iter().zip(found) {
+                    images[variable as usize] = Image::Node(node);
                 }
             }
-            visit(vertex, place, &nodes[..arity], first..node_count)?;
-        }
-        Ok(())
+            Ok::<_, GraphError>(())
+        })?;
+        Ok(images)
     }
 
-    /// Adds the dormant edge of a refined vertex, and those of its nodes that no leaf touches.
-    fn add_refined(
+    /// The node of a variable, which is added if no leaf touches it. Where any number will do, it is 0.
+    #[inline]
+    fn node(
         &self,
-        graph: &mut Graph,
-        ty: EdgeType,
-        tuple: &[u32],
-        nodes: &mut [Option<NodeId>],
-    ) -> Result<EdgeId, GraphError> {
-        graph.edit(|edit| {
-            let mut found = SmallVec::<[NodeId; 4]>::new();
-            for (position, &number) in tuple.iter().enumerate() {
-                let node = &mut nodes[number as usize];
-                if node.is_none() {
-                    // Tentacles of the start edge may share a node, which they then know by name.
-                    let name = self.start_nodes.get(number as usize).map(|name| &**name);
-                    let known = name.and_then(|name| edit.graph().node_named(name));
-                    let ty = self.grammar.types().tentacles(ty)[position];
-                    *node = Some(known.map_or_else(|| edit.add_node(name, ty), Ok)?);
-                }
-                node.iter().for_each(|&node| found.push(node));
+        edit: &mut Edit<'_>,
+        images: &mut [Image],
+        variable: usize,
+        ty: NodeType,
+    ) -> Result<NodeId, GraphError> {
+        // Tentacles of the start edge may share a node, which they then know by name.
+        let name = self.start_nodes.get(variable).map(|name| &**name);
+        let node = match images[variable] {
+            Image::Node(node) => return Ok(node),
+            Image::Same(other) => self.node(edit, images, other as usize, ty)?,
+            Image::Number(value) => edit.number(value)?,
+            Image::Fresh if self.grammar.types().is_number(ty) => {
+                edit.number(name.map_or(Ok(0), numeral)?)?
             }
-            edit.add_dormant_edge(Naming::Generated, ty, &found, Mark::Replaceable)
-        })
+            Image::Fresh => match name.and_then(|name| edit.graph().node_named(name)) {
+                Some(known) => known,
+                None => edit.add_node(name, ty)?,
+            },
+        };
+        images[variable] = Image::Node(node);
+        Ok(node)
     }
 }
 

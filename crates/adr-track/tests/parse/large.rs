@@ -2,6 +2,7 @@
 
 use adr_track::parse::Outcome;
 
+use crate::languages::LANGUAGES;
 use crate::support::{FLIGHTS, PIPELINE, SHOP, Style, Verdict, shuffled};
 
 const SIZE: usize = 3000;
@@ -131,4 +132,22 @@ fn an_edge_of_the_start_type_needs_no_search_for_its_nodes() {
         |shift: usize| (0..12).map(|at| format!("n{}", (at + shift) % 12)).collect::<Vec<_>>();
     let [edge, turned] = [0, 1].map(|shift| format!("W({})", nodes(shift).join(",")));
     check(&format!("{edge} -> {turned}"), &edge, &edge, SMALL_BUDGET, Verdict::Derived);
+}
+
+/// The budget is a few thousand steps for each edge, beside what a completion takes.
+#[test]
+fn standard_languages_and_their_near_misses() {
+    for language in LANGUAGES {
+        let case = language.case(SIZE / 3, 1);
+        let parser = case.style.parser(&case.start).with_budget(30_000_000);
+        let open = case.start.split('(').next().unwrap();
+        for (graph, expected) in
+            [(&case.member, Verdict::Derived), (&case.miss, Verdict::NotInStyle)]
+        {
+            for start in [&case.start, open] {
+                let verdict = case.style.parse_with(&parser, start, graph);
+                assert_eq!(verdict, expected, "{} as {start}", language.name);
+            }
+        }
+    }
 }

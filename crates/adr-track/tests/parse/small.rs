@@ -9,7 +9,7 @@ use adr_track::parse::{Outcome, Parser};
 use crate::support::{FLIGHTS, PIPELINE, SHOP, Style, Verdict};
 
 #[track_caller]
-fn check(style: &str, start: &str, accepted: &[&str], rejected: &[&str]) {
+pub(crate) fn check(style: &str, start: &str, accepted: &[&str], rejected: &[&str]) {
     let style = Style::new(style);
     for graph in accepted {
         assert_eq!(style.parse(start, graph), Verdict::Derived, "{graph}");

@@ -1,12 +1,13 @@
-//! Styles and graphs from short text. An edge is `Type(a,b)`, or `!Type(a,b)` if it is fixed.
+//! Parses and checks the result.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
 
-use adr_track::System;
-use adr_track::graph::{EdgeType, GivenNames, Graph, Mark, Production, TypeGraph};
-use adr_track::logic::Grammar;
+use adr_track::graph::{Argument, GivenNames, Graph, Mark, Origin};
 use adr_track::parse::{Outcome, Parser};
+use adr_track::{Rebuild, System};
+
+pub(crate) use crate::text::Style;
+use crate::text::atom;
 
 pub(crate) const PIPELINE: &str = "S(a,b) -> S(a,m) S(m,b); S(a,b) -> S(a,b) S(a,b)";
 pub(crate) const FLIGHTS: &str =
@@ -22,59 +23,7 @@ pub(crate) enum Verdict {
     GaveUp,
 }
 
-pub(crate) struct Style(pub(crate) Arc<Grammar>);
-
-fn atom(text: &str) -> (&str, Vec<&str>, Mark) {
-    let (ty, nodes) = text.split_once('(').unwrap_or((text, ""));
-    let nodes = nodes.split([',', ')']).filter(|node| !node.is_empty()).collect();
-    let mark = if ty.starts_with('!') { Mark::Fixed } else { Mark::Replaceable };
-    (ty.trim_start_matches('!'), nodes, mark)
-}
-
 impl Style {
-    /// Productions are separated by `;`. They are named `p0`, `p1`, …
-    pub(crate) fn new(text: &str) -> Self {
-        let mut types = TypeGraph::new();
-        let node = types.add_node_type("N").unwrap();
-        for (ty, nodes, _) in text.split([' ', ';', '\n']).filter(|w| w.contains('(')).map(atom) {
-            if types.edge_type(ty).is_none() {
-                types.add_edge_type(ty, &vec![node; nodes.len()]).unwrap();
-            }
-        }
-        let types = Arc::new(types);
-        let mut grammar = Grammar::new(&types);
-        for (number, line) in text.split(';').enumerate() {
-            let (left, right) = line.split_once("->").unwrap();
-            let (left, interface, _) = atom(left.trim());
-            let left = types.edge_type(left).unwrap();
-            let mut production =
-                Production::new(&types, &format!("p{number}"), left, &interface).unwrap();
-            for (slot, (ty, nodes, mark)) in right.split_whitespace().map(atom).enumerate() {
-                let ty = types.edge_type(ty).unwrap();
-                production = production.with_edge(&format!("s{slot}"), ty, &nodes, mark).unwrap();
-            }
-            grammar.add(production).unwrap();
-        }
-        Self(Arc::new(grammar))
-    }
-
-    pub(crate) fn ty(&self, name: &str) -> EdgeType {
-        self.0.types().edge_type(name).unwrap()
-    }
-
-    /// The edges are named `e0`, `e1`, …
-    pub(crate) fn graph(&self, text: &str) -> Graph {
-        let mut graph = Graph::new(self.0.types());
-        for (number, (ty, nodes, mark)) in text.split_whitespace().map(atom).enumerate() {
-            graph.add_edge(&*format!("e{number}"), self.ty(ty), &nodes, mark).unwrap();
-        }
-        graph
-    }
-
-    pub(crate) fn parser(&self, start: &str) -> Parser {
-        Parser::new(&self.0, self.ty(atom(start).0)).unwrap()
-    }
-
     /// `start` is `Type(a,b)`, or `Type` to leave the nodes open.
     pub(crate) fn parse(&self, start: &str, graph: &str) -> Verdict {
         self.parse_with(&self.parser(start), start, &self.graph(graph))
@@ -134,33 +83,33 @@ fn edges(graph: &Graph) -> BTreeSet<String> {
 /// The same forest, made by ordinary steps, which check that it is a derivation.
 fn replayed(system: &System) -> System {
     let (graph, mut replay) = (system.graph(), System::new(system.grammar()));
-    for vertex in system.vertices() {
-        let name = vertex.name().to_string();
-        if vertex.parent().is_none() {
-            let nodes: Vec<String> =
-                vertex.edge().node_names().map(|node| node.to_string()).collect();
-            let nodes: Vec<&str> = nodes.iter().map(String::as_str).collect();
-            replay.add(&*name, vertex.ty(), &nodes, vertex.mark()).unwrap();
-        }
-        let Some(id) = vertex.production() else { continue };
+    for step in system.rebuild_order().unwrap() {
+        let vertex = match step {
+            Rebuild::Add(root) => {
+                let nodes = Vec::from_iter(root.edge().node_names().map(|node| node.to_string()));
+                let nodes: Vec<&str> = nodes.iter().map(String::as_str).collect();
+                replay.add(&*root.name().to_string(), root.ty(), &nodes, root.mark()).unwrap();
+                continue;
+            }
+            Rebuild::Apply(vertex) => vertex,
+            other => panic!("a derivation has no {other:?}"),
+        };
+        let id = vertex.production().unwrap();
         let production = system.grammar().production(id).unwrap();
-        let children: Vec<String> =
-            vertex.children().map(|child| child.name().to_string()).collect();
-        let created =
-            production.nodes().enumerate().skip(production.arity()).map(|(node, (local, _))| {
-                let tentacle = production.tentacles_on(node)[0];
-                let node = vertex.child(tentacle.slot).unwrap().nodes()[tentacle.position];
-                assert_eq!(system.creator(node), Some(vertex));
-                (local, graph.node_name(node).to_string())
-            });
-        let created: Vec<(&str, String)> = created.collect();
-        let created: Vec<(&str, &str)> =
-            created.iter().map(|(local, name)| (*local, &**name)).collect();
+        let children = Vec::from_iter(vertex.children().map(|child| child.name().to_string()));
         let children: Vec<&str> = children.iter().map(String::as_str).collect();
-        let leaf = replay.vertex_named(&name).unwrap().id();
-        replay
-            .apply_ignoring_contract(id, leaf, GivenNames::edges(&children).with_nodes(&created))
-            .unwrap();
+        assert!(vertex.created().all(|node| system.creator(node) == Some(vertex)));
+        let locals = production.nodes().zip(production.origins());
+        let locals = locals.filter(|(_, origin)| *origin == Origin::Created).map(|((it, _), _)| it);
+        let created = Vec::from_iter(vertex.created().map(|it| graph.node_name(it).to_string()));
+        let created: Vec<(&str, &str)> = locals.zip(created.iter().map(String::as_str)).collect();
+        let arguments = vertex.arguments().zip(production.parameters()).map(|(node, (_, ty))| {
+            replay.graph().argument(&graph.node_name(node).to_string(), ty).unwrap()
+        });
+        let arguments: Vec<Argument> = arguments.collect();
+        let leaf = replay.vertex_named(&vertex.name().to_string()).unwrap().id();
+        let given = GivenNames::edges(&children).with_nodes(&created).passing(&arguments);
+        replay.apply_ignoring_contract(id, leaf, given).unwrap();
     }
     replay
 }

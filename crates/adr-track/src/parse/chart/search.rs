@@ -1,37 +1,54 @@
-//! The complete method: a top-down search with a chart of the goals that it has decided.
+//! A top-down search with a chart of the goals that it has decided, after Lautemann.
 //!
-//! A goal asks whether an edge derives some parts of the graph. Its key is its type, its boundary,
-//! and how many parts of each class it has, so interchangeable parts are counted and never chosen.
+//! A goal asks whether an edge derives some [bridges](super::bridges) of the graph. Its key is its
+//! type, its boundary, and how many bridges of each class it has, so interchangeable ones are counted
+//! and never chosen.
+//!
+//! Take `P(x, y) → a(x, u) P(u, v) a(v, y) | b(x, y)` and the path `0 -a- 1 -b- 2 -a- 3`. The goal
+//! `P(0, 3)` has one bridge, the whole path. The first production binds `u` to 1, the only node that
+//! an `a` leads to from 0, and `v` to 2. Those cuts leave three bridges, and one way to split them
+//! among the slots. The `P` gets the new goal `P(1, 2)`, which the second production meets. Where each
+//! node can be predicted like that, a goal takes constant time, as in predictive top-down parsing.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::budget::{Budget, Spent};
-use super::choice::{Binding, Choices, Deal, Goal, Share};
-use super::facts::{Body, Facts, Slot};
-use super::normal::{Normal, Token};
-use super::parts::{COST_OF_MEMORY, Parts};
-use super::residue::Residue;
+use super::bridges::{Bridges, COST_OF_MEMORY};
+use super::choice::{Binding, Choices, Goal, Share, Split};
+use super::input::{Input, InputEdge, Root};
+use crate::parse::budget::{Budget, Spent};
+use crate::parse::grammar::analysis::{Analysis, Body, Slot};
+use crate::parse::grammar::normal::Token;
 
 type Key = SmallVec<[u32; 6]>;
 
-/// Derives what is left of a graph from the start type, on the `start` nodes if they are given.
-pub(super) fn derive(
-    facts: &Facts,
-    normal: &Normal,
-    residue: &Residue,
-    start: Option<&[u32]>,
+/// The top of a derivation of `edges`, in pre-order. No step of it borrows a node that they touch.
+pub(crate) fn derive(
+    analysis: &Analysis,
+    edges: Vec<InputEdge>,
+    root: Root<'_>,
     budget: &mut Budget,
 ) -> Result<Option<Vec<Token>>, Spent> {
-    let mut parts = Parts::new(facts, normal, residue);
-    let nodes: SmallVec<_> =
-        start.iter().flat_map(|nodes| *nodes).map(|&n| parts.number(n)).collect();
+    let input = Input::new(analysis, edges);
+    let (given, first_steps) = match root {
+        Root::Start(nodes) => (nodes.unwrap_or(&[]), vec![analysis.skeletons.len()]),
+        Root::Refined(ty, _) if input.edges.is_empty() => {
+            let eraser = analysis.sort(ty).eraser.filter(|&it| !analysis.is_lemma(it));
+            return Ok(eraser.map(|_| vec![Token::Erase(ty)]));
+        }
+        Root::Refined(ty, nodes) => {
+            let steps = analysis.sort(ty).skeletons.iter().filter(|&&it| !analysis.is_lemma(it));
+            (nodes, steps.copied().collect())
+        }
+    };
+    let nodes: SmallVec<_> = given.iter().map(|&node| input.number(node)).collect();
     // The start edge is the one slot of a production that creates the nodes which were left open.
-    let node_count = facts.start_ports().len();
-    let slot = Slot { ty: facts.start, nodes: (0..node_count).collect(), fixed: false };
-    let axiom = Body { arity: nodes.len(), node_count, slots: vec![slot] };
-    let root = Goal { ty: None, bundles: parts.all(&nodes, budget)?.into(), nodes };
-    let choices = Choices::new(facts, &axiom, parts, budget);
+    let node_count = analysis.start_ports().len();
+    let slots = vec![Slot { ty: analysis.start, nodes: (0..node_count).collect(), fixed: false }];
+    let axiom = Body { arity: nodes.len(), node_count, slots, borrowed: Vec::new() };
+    let mut bridges = Bridges::new(&input);
+    let root = Goal { ty: None, runs: bridges.all(&nodes, budget)?.into(), nodes };
+    let choices = Choices::new(analysis, &axiom, first_steps, bridges, budget);
     let mut chart = Chart { choices, verdicts: FxHashMap::default() };
 
     // Twins share verdicts but not edges, so each goal of the derivation is expanded once more.
@@ -65,7 +82,7 @@ struct Search {
     begun: usize,
     /// The choices under way for one production: of nodes first, and then of shares.
     bindings: Vec<Binding>,
-    deals: Vec<Deal>,
+    splits: Vec<Split>,
 }
 
 struct Alias {
@@ -83,8 +100,8 @@ enum Progress {
 impl Search {
     fn new(goal: Goal) -> Self {
         let aliases = vec![Alias { goal, parent: None }];
-        let (seen, current, begun, bindings, deals) = Default::default();
-        Self { aliases, seen, current, begun, bindings, deals }
+        let (seen, current, begun, bindings, splits) = Default::default();
+        Self { aliases, seen, current, begun, bindings, splits }
     }
 }
 
@@ -116,12 +133,12 @@ impl Chart<'_> {
     /// Searches until the goal is decided, or depends on one that is not.
     fn advance(&mut self, search: &mut Search) -> Result<Progress, Spent> {
         loop {
-            if let Some(deal) = search.deals.last() {
-                let holds = match &deal.share {
+            if let Some(split) = search.splits.last() {
+                let holds = match &split.share {
                     None => false,
                     Some(Share::Settled(_)) => true,
-                    Some(Share::Goal(goal)) if deal.takes_all => {
-                        let (goal, slot) = (goal.clone(), deal.slot);
+                    Some(Share::Goal(goal)) if split.takes_all => {
+                        let (goal, slot) = (goal.clone(), split.slot);
                         self.add_alias(search, goal, slot)?;
                         false
                     }
@@ -131,17 +148,22 @@ impl Chart<'_> {
                     },
                 };
                 if !holds {
-                    self.choices.next_deal(&mut search.deals)?;
-                } else if !self.choices.deal_on(&mut search.deals)? {
+                    self.choices.next_split(&mut search.splits)?;
+                } else if !self.choices.split_on(&mut search.splits)? {
                     return Ok(Progress::Derived);
                 }
             } else if !search.bindings.is_empty() {
-                self.choices.next_binding(&mut search.bindings, &mut search.deals)?;
+                self.choices.next_binding(&mut search.bindings, &mut search.splits)?;
             } else if let Some(Alias { goal, .. }) = search.aliases.get(search.current) {
                 match self.choices.production(goal, search.begun) {
-                    Some(shape) => {
+                    Some(skeleton) => {
                         search.begun += 1;
-                        self.choices.begin(shape, goal, &mut search.bindings, &mut search.deals)?;
+                        self.choices.begin(
+                            skeleton,
+                            goal,
+                            &mut search.bindings,
+                            &mut search.splits,
+                        )?;
                     }
                     None => (search.current, search.begun) = (search.current + 1, 0),
                 }
@@ -152,32 +174,32 @@ impl Chart<'_> {
     }
 
     fn add_alias(&mut self, search: &mut Search, goal: Goal, slot: usize) -> Result<(), Spent> {
-        let (shape, key) = (search.deals[0].shape(), key(&goal));
+        let (skeleton, key) = (search.splits[0].skeleton(), key(&goal));
         if self.verdicts.get(&key) != Some(&false) && search.seen.insert(key) {
-            self.choices.budget.spend(2 * COST_OF_MEMORY + 4 * goal.bundles.len())?;
-            search.aliases.push(Alias { goal, parent: Some((search.current, shape, slot)) });
+            self.choices.budget.spend(2 * COST_OF_MEMORY + 4 * goal.runs.len())?;
+            search.aliases.push(Alias { goal, parent: Some((search.current, skeleton, slot)) });
         }
         Ok(())
     }
 
     fn read_off(&self, mut search: Search) -> Vec<Share> {
-        let apply = |shape: usize| {
-            let shape = self.choices.facts.shapes.get(shape);
-            shape.map(|shape| Share::Settled(Token::Apply(shape.production)))
+        let apply = |skeleton: usize| {
+            let is_axiom = skeleton == self.choices.analysis.skeletons.len();
+            (!is_axiom).then_some(Share::Settled(Token::Apply(skeleton as u32)))
         };
         let erase = |slot: &Slot| Share::Settled(Token::Erase(slot.ty));
         let (mut before, mut after) = (Vec::new(), Vec::new());
         let mut alias = &search.aliases[search.current];
-        while let Some((parent, shape, slot)) = alias.parent {
-            let slots = &self.choices.body(shape).slots;
-            before.extend(slots[..slot].iter().rev().map(erase).chain(apply(shape)));
+        while let Some((parent, skeleton, slot)) = alias.parent {
+            let slots = &self.choices.body(skeleton).slots;
+            before.extend(slots[..slot].iter().rev().map(erase).chain(apply(skeleton)));
             after.extend(slots[slot + 1..].iter().map(erase));
             alias = &search.aliases[parent];
         }
         before.reverse();
-        before.extend(apply(search.deals[0].shape()));
-        search.deals.sort_unstable_by_key(|deal| deal.slot);
-        before.extend(search.deals.into_iter().filter_map(|deal| deal.share).chain(after));
+        before.extend(apply(search.splits[0].skeleton()));
+        search.splits.sort_unstable_by_key(|split| split.slot);
+        before.extend(search.splits.into_iter().filter_map(|split| split.share).chain(after));
         before
     }
 }
@@ -186,6 +208,6 @@ fn key(goal: &Goal) -> Key {
     let mut key = Key::new();
     key.extend(goal.ty.map(|ty| ty.index() as u32));
     key.extend_from_slice(&goal.nodes);
-    key.extend(goal.bundles.iter().flat_map(|bundle| [bundle.class, bundle.count]));
+    key.extend(goal.runs.iter().flat_map(|run| [run.class, run.count]));
     key
 }

@@ -3,13 +3,20 @@
 //! Empty and cyclic productions cannot be run backwards as they stand. So every way for a slot to
 //! derive nothing, or one edge, is substituted into the productions. What is left is reductions of
 //! several edges to one, which touches just the interface nodes that they touched.
+//!
+//! Take `List(p) → ε | Item(p) List(p)` and `Item(p) → Job(p)`. A `List` has three *forms*: itself,
+//! nothing, and one `Item`, whose tail is empty. Putting each in the second production gives the
+//! reductions `Item List ⇒ List` and `Item Item ⇒ List`. Each has a *script*, the steps that it
+//! stands for. This is the removal of ε-rules and chain rules, as for Chomsky's normal form.
+//!
+//! One edge is reduced on its own only where that cannot go round in a circle: `Job ⇒ Item`, since
+//! a `Job` has no other place, and any step that leaves fewer tentacles.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::facts::{Facts, Shape, Slot};
 use crate::graph::EdgeType;
-use crate::logic::ProductionId;
+use crate::parse::grammar::analysis::{Analysis, Borrowed, Skeleton, Slot};
 
 // Substitution can explode. Past these limits some reductions are left out, and the chart, which
 // reads the productions themselves, has more to do.
@@ -19,23 +26,23 @@ const MOST_CHOICES_IN_A_PRODUCTION: usize = 1024;
 const LONGEST_SCRIPT: usize = 512;
 
 /// An index into [`Normal::labels`]. A type's index is the label of its unrefined edges.
-pub(super) type LabelId = u32;
+pub(crate) type LabelId = u32;
 
 /// What is known of an edge while the graph is being reduced.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Label {
-    pub(super) ty: EdgeType,
+pub(crate) struct Label {
+    pub(crate) ty: EdgeType,
     /// The tentacles that it has. The others lie on nodes that nothing below it touches.
-    pub(super) touched: SmallVec<[u8; 8]>,
+    pub(crate) touched: SmallVec<[u8; 8]>,
     /// It came from a reduction, and that bars it from some slot.
-    pub(super) refined: bool,
+    pub(crate) refined: bool,
 }
 
 /// A piece of a derivation, which lists them in pre-order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Token {
-    /// A vertex that this production refines. Its children follow.
-    Apply(ProductionId),
+pub(crate) enum Token {
+    /// A vertex that this skeleton refines. Its children follow.
+    Apply(u32),
     /// A subtree that derives nothing from this type.
     Erase(EdgeType),
     /// A subtree of the residue. In a reduction's script, the number of one of its own edges.
@@ -44,31 +51,49 @@ pub(super) enum Token {
 
 /// An edge over numbered variables.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Atom {
-    pub(super) label: LabelId,
-    pub(super) nodes: SmallVec<[u32; 4]>,
+pub(crate) struct Atom {
+    pub(crate) label: LabelId,
+    pub(crate) nodes: SmallVec<[u32; 4]>,
 }
 
-/// Replaces `edges` by one edge on the variables below `arity`. The others must be distinct nodes
-/// that nothing else touches.
+/// Replaces `edges` by one edge on the variables below `arity`. The next ones are `borrowed`, and
+/// the rest must be distinct nodes that nothing else touches.
 #[derive(Clone, Debug)]
-pub(super) struct Reduction {
-    pub(super) result: LabelId,
-    pub(super) arity: usize,
-    pub(super) node_count: usize,
-    pub(super) edges: Vec<Atom>,
+pub(crate) struct Reduction {
+    pub(crate) result: LabelId,
+    pub(crate) arity: usize,
+    pub(crate) borrowed: Vec<Borrowed>,
+    pub(crate) node_count: usize,
+    pub(crate) edges: Vec<Atom>,
     /// The steps that derive `edges` from the result.
-    pub(super) script: Vec<Token>,
+    pub(crate) script: Vec<Token>,
     /// How many subtrees of the script are empty. Reductions that assume fewer go first.
-    pub(super) erasures: usize,
+    pub(crate) erasures: usize,
+}
+
+impl Reduction {
+    /// The variables below this one are not created, so other edges may touch their nodes.
+    #[inline]
+    pub(crate) fn kept(&self) -> usize {
+        self.arity + self.borrowed.len()
+    }
+
+    /// Each borrowed variable, with what it stands for.
+    #[inline]
+    pub(crate) fn borrowings(&self) -> impl Iterator<Item = (u32, Borrowed)> {
+        (self.arity as u32..).zip(self.borrowed.iter().copied())
+    }
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Normal {
-    pub(super) labels: Vec<Label>,
-    pub(super) reductions: Vec<Reduction>,
+pub(crate) struct Normal {
+    pub(crate) labels: Vec<Label>,
+    pub(crate) reductions: Vec<Reduction>,
+    /// By the index of a type: the single edges that it derives through forms, itself first.
+    /// Variables past the type's arity are created.
+    pub(crate) units: Vec<Vec<Atom>>,
     /// No reduction was left out, so every graph of the style reduces to at most one edge.
-    pub(super) is_whole: bool,
+    pub(crate) is_whole: bool,
 }
 
 /// A way for a type to derive at most one edge. Variables past the type's arity are created.
@@ -79,36 +104,43 @@ struct Form {
 }
 
 struct Builder<'f> {
-    facts: &'f Facts,
+    analysis: &'f Analysis,
     normal: Normal,
     label_ids: FxHashMap<Label, LabelId>,
     /// By the index of the type. The first is the unrefined edge, and all that a fixed slot takes.
     forms: Vec<Vec<Form>>,
-    known: FxHashSet<(LabelId, Vec<Atom>)>,
+    known: FxHashSet<(LabelId, Vec<Borrowed>, Vec<Atom>)>,
 }
 
 impl Normal {
-    pub(super) fn new(facts: &Facts) -> Self {
-        let normal = Self { labels: Vec::new(), reductions: Vec::new(), is_whole: true };
-        let forms = vec![Vec::new(); facts.sorts().len()];
+    pub(crate) fn new(analysis: &Analysis) -> Self {
+        let (labels, reductions, units) = Default::default();
+        let normal = Self { labels, reductions, units, is_whole: true };
+        let forms = vec![Vec::new(); analysis.sorts().len()];
         let (label_ids, known) = Default::default();
-        let mut builder = Builder { facts, normal, label_ids, forms, known };
-        for sort in facts.sorts() {
-            let touched = (0..facts.edge(sort.ty).ports.len()).map(|at| at as u8).collect();
+        let mut builder = Builder { analysis, normal, label_ids, forms, known };
+        for sort in analysis.sorts() {
+            let touched = (0..analysis.edge(sort.ty).ports.len()).map(|at| at as u8).collect();
             builder.label(Label { ty: sort.ty, touched, refined: false });
             let erased = sort.eraser.map(|_| vec![Token::Erase(sort.ty)]);
             builder.forms[sort.ty.index()].extend(erased.map(|script| Form { edge: None, script }));
         }
-        let mut tried = vec![Tried::default(); facts.shapes.len()];
-        loop {
-            let shapes = facts.shapes.iter().zip(&mut tried).rev();
-            if shapes.map(|(shape, tried)| builder.substitute(shape, tried)).sum::<usize>() == 0 {
-                break;
-            }
+        let mut tried = vec![Tried::default(); analysis.skeletons.len()];
+        // Lemmas come second, so that a reduction has a script without them if it can.
+        for count in [analysis.productions.len(), analysis.skeletons.len()] {
+            let mut round = |builder: &mut Builder<'_>| -> usize {
+                (0..count).rev().map(|number| builder.substitute(number, &mut tried[number])).sum()
+            };
+            while round(&mut builder) > 0 {}
         }
         let mut normal = builder.normal;
+        let units = |forms: Vec<Form>| forms.into_iter().filter_map(|form| form.edge).collect();
+        normal.units = builder.forms.into_iter().map(units).collect();
         normal.reductions.sort_by_key(|reduction| {
-            (reduction.erasures, std::cmp::Reverse(reduction.edges.len()), reduction.arity)
+            let is_lemma =
+                |token: &Token| matches!(*token, Token::Apply(n) if analysis.is_lemma(n as usize));
+            let size = std::cmp::Reverse(reduction.edges.len());
+            (reduction.erasures, reduction.script.iter().any(is_lemma), size, reduction.arity)
         });
         normal
     }
@@ -139,8 +171,8 @@ impl Builder<'_> {
     }
 
     /// Tries each choice of one form for each slot that is new since the last time, and counts them.
-    fn substitute(&mut self, shape: &Shape, tried: &mut Tried) -> usize {
-        let slots = &shape.body.slots;
+    fn substitute(&mut self, number: usize, tried: &mut Tried) -> usize {
+        let slots = &self.analysis.skeletons[number].body.slots;
         if slots.len() > MOST_SLOTS {
             self.normal.is_whole = false;
             return 0;
@@ -158,7 +190,7 @@ impl Builder<'_> {
                     break;
                 }
                 tried.count += 1;
-                self.add(shape, &choice);
+                self.add(number, &choice);
             }
             let Some(slot) = (0..slots.len()).find(|&slot| choice[slot] + 1 < offers[slot]) else {
                 break;
@@ -169,10 +201,11 @@ impl Builder<'_> {
         tried.count - before
     }
 
-    fn add(&mut self, shape: &Shape, choice: &[usize]) {
-        let (mut edges, mut script) = (Vec::new(), vec![Token::Apply(shape.production)]);
-        let mut next_node = shape.body.node_count as u32;
-        for (slot, &form) in shape.body.slots.iter().zip(choice) {
+    fn add(&mut self, number: usize, choice: &[usize]) {
+        let skeleton = &self.analysis.skeletons[number];
+        let (mut edges, mut script) = (Vec::new(), vec![Token::Apply(number as u32)]);
+        let mut next_node = skeleton.body.node_count as u32;
+        for (slot, &form) in skeleton.body.slots.iter().zip(choice) {
             let form = &self.forms[slot.ty.index()][form];
             script.extend(form.script.iter().map(|&token| match token {
                 Token::Edge(_) => Token::Edge(edges.len() as u32),
@@ -187,21 +220,42 @@ impl Builder<'_> {
         match edges.len() {
             0 => {}
             _ if script.len() > LONGEST_SCRIPT => self.normal.is_whole = false,
-            1 if !self.is_forced(shape, &script) => self.add_form(shape, edges, script),
-            _ => self.add_reduction(shape, edges, script),
+            1 if !self.is_forced(skeleton, &script) && !self.sheds_tentacles(number, &edges[0]) => {
+                self.add_form(skeleton, edges, script)
+            }
+            _ => self.add_reduction(skeleton, edges, script),
         }
     }
 
     /// An edge whose type has no other place in the style can be reduced on its own, at once. Such
     /// steps cannot go round in a circle, because nothing would lead into it from the start type.
-    fn is_forced(&self, shape: &Shape, script: &[Token]) -> bool {
-        let ([slot], [_, Token::Edge(_)]) = (&shape.body.slots[..], script) else { return false };
-        self.facts.sort(slot.ty).uses == 1 && slot.ty != self.facts.start
+    fn is_forced(&self, skeleton: &Skeleton, script: &[Token]) -> bool {
+        let ([slot], [_, Token::Edge(_)]) = (&skeleton.body.slots[..], script) else {
+            return false;
+        };
+        let uses = &self.analysis.sort(slot.ty).uses;
+        let is_alike = |&other: &usize| {
+            let other = &self.analysis.skeletons[other];
+            other.left == skeleton.left && other.body.slots.len() == 1
+        };
+        slot.ty != self.analysis.start
+            && (uses.len() == 1 || self.analysis.is_eager && uses.iter().all(is_alike))
     }
 
-    fn add_form(&mut self, shape: &Shape, mut edges: Vec<Atom>, script: Vec<Token>) {
-        renumber(&mut edges, (0..shape.body.arity as u32).collect());
-        let (edge, forms) = (edges.pop(), &mut self.forms[shape.left.index()]);
+    /// A borrowed node must be let go of before its creator can be reduced, so that step cannot wait
+    /// for its parent's. Nor can a lemma that closes a ring.
+    fn sheds_tentacles(&self, number: usize, edge: &Atom) -> bool {
+        let body = &self.analysis.skeletons[number].body;
+        let is_shed = |&node: &u32| {
+            body.borrows(node as usize)
+                || self.analysis.is_lemma(number) && degree(std::slice::from_ref(edge), node) > 1
+        };
+        edge.nodes.iter().any(is_shed)
+    }
+
+    fn add_form(&mut self, skeleton: &Skeleton, mut edges: Vec<Atom>, script: Vec<Token>) {
+        renumber(&mut edges, (0..skeleton.body.arity as u32).collect());
+        let (edge, forms) = (edges.pop(), &mut self.forms[skeleton.left.index()]);
         if forms.iter().any(|form| form.edge == edge) {
             return;
         }
@@ -212,21 +266,29 @@ impl Builder<'_> {
         }
     }
 
-    fn add_reduction(&mut self, shape: &Shape, mut edges: Vec<Atom>, script: Vec<Token>) {
+    fn add_reduction(&mut self, skeleton: &Skeleton, mut edges: Vec<Atom>, script: Vec<Token>) {
         let is_touched = |node: &u32| edges.iter().any(|edge| edge.nodes.contains(node));
-        let interface: Vec<u32> = (0..shape.body.arity as u32).filter(is_touched).collect();
+        let interface: Vec<u32> = (0..skeleton.body.arity as u32).filter(is_touched).collect();
         let result = self.label(Label {
-            ty: shape.left,
+            ty: skeleton.left,
             touched: interface.iter().map(|&position| position as u8).collect(),
-            refined: self.facts.sort(shape.left).in_fixed_slot,
+            refined: self.analysis.sort(skeleton.left).in_fixed_slot,
         });
         let arity = interface.len();
-        let node_count = renumber(&mut edges, interface).len();
+        let (mut kept, mut borrowed) = (interface, Vec::new());
+        for &(node, source) in &skeleton.body.borrowed {
+            if is_touched(&(node as u32)) {
+                kept.push(node as u32);
+                borrowed.push(source);
+            }
+        }
+        let node_count = renumber(&mut edges, kept).len();
         let mut sorted = edges.clone();
         sorted.sort_unstable();
-        if self.known.insert((result, sorted)) {
+        if self.known.insert((result, borrowed.clone(), sorted)) {
             let erasures = script.iter().filter(|token| matches!(token, Token::Erase(_))).count();
-            let reduction = Reduction { result, arity, node_count, edges, script, erasures };
+            let reduction =
+                Reduction { result, arity, borrowed, node_count, edges, script, erasures };
             self.normal.reductions.push(reduction);
         }
     }
@@ -234,7 +296,7 @@ impl Builder<'_> {
 
 /// Numbers the variables in `first` from 0, and then the others in order of first mention. Returns
 /// the old number of each.
-pub(super) fn renumber(atoms: &mut [Atom], mut first: Vec<u32>) -> Vec<u32> {
+pub(crate) fn renumber(atoms: &mut [Atom], mut first: Vec<u32>) -> Vec<u32> {
     for node in atoms.iter_mut().flat_map(|atom| &mut atom.nodes) {
         *node = first.iter().position(|known| known == node).unwrap_or_else(|| {
             first.push(*node);
@@ -245,6 +307,6 @@ pub(super) fn renumber(atoms: &mut [Atom], mut first: Vec<u32>) -> Vec<u32> {
 }
 
 /// How many tentacles of `atoms` lie on a variable.
-pub(super) fn degree(atoms: &[Atom], node: u32) -> usize {
+pub(crate) fn degree(atoms: &[Atom], node: u32) -> usize {
     atoms.iter().flat_map(|atom| &atom.nodes).filter(|&&other| other == node).count()
 }

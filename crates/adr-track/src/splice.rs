@@ -1,16 +1,11 @@
 //! Splicing: replacing the top of a subtree, and moving what hung from it.
 
-mod surgery;
-mod survey;
-
 use std::sync::Arc;
-
-pub(crate) use surgery::Scratch;
-use surgery::Surgery;
 
 use crate::error::MAX_VERTICES_BY_COPYING;
 use crate::graph::{Argument, EdgeType, Edit, Graph, GraphError, NodeId};
 use crate::logic::Clause;
+use crate::surgery::{Scratch, Surgery};
 use crate::template::Kind;
 use crate::{System, Template, TrackError, Vertex, VertexId};
 

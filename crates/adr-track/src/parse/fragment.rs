@@ -4,36 +4,30 @@ use std::hash::BuildHasher;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::normal::{Atom, Normal};
-use super::residue::Residue;
 use crate::graph::{Design, EdgeType, Mark};
+use crate::parse::grammar::normal::Atom;
 
 /// Some edges with their nodes numbered afresh, the boundary first.
-pub(super) struct Sketch {
+pub(crate) struct Fragment {
     boundary: usize,
     node_count: usize,
     edges: Vec<(EdgeType, Atom)>,
 }
 
-impl Sketch {
-    pub(super) fn new(normal: &Normal, residue: &Residue, edges: &[u32], boundary: &[u32]) -> Self {
-        let mut inner = FxHashMap::default();
-        let mut number = |node: &u32| {
+impl Fragment {
+    /// Labels must be small, and equal labels must come with equal types.
+    pub(crate) fn new(edges: impl Iterator<Item = (EdgeType, Atom)>, boundary: &[u32]) -> Self {
+        let (mut edges, mut inner) = (Vec::from_iter(edges), FxHashMap::default());
+        for node in edges.iter_mut().flat_map(|(_, atom)| &mut atom.nodes) {
             let next = boundary.len() + inner.len();
             let outer = boundary.iter().position(|known| known == node);
-            outer.unwrap_or_else(|| *inner.entry(*node).or_insert(next)) as u32
-        };
-        let edges = edges.iter().map(|&edge| {
-            let label = residue.label(edge);
-            let nodes = residue.nodes(normal, edge).iter().map(&mut number).collect();
-            (normal.labels[label as usize].ty, Atom { label, nodes })
-        });
-        let edges = edges.collect();
+            *node = outer.unwrap_or_else(|| *inner.entry(*node).or_insert(next)) as u32;
+        }
         Self { boundary: boundary.len(), node_count: boundary.len() + inner.len(), edges }
     }
 
-    /// Equal for sketches that are alike: a few rounds of colour refinement.
-    pub(super) fn fingerprint(&self) -> u64 {
+    /// Equal for fragments that are alike: a few rounds of colour refinement.
+    pub(crate) fn fingerprint(&self) -> u64 {
         let mut colours: Vec<u64> =
             (0..self.node_count).map(|n| n.min(self.boundary) as u64).collect();
         let mut whole = 0_u64;
@@ -55,7 +49,7 @@ impl Sketch {
     }
 
     /// Whether an isomorphism that fixes the boundary takes one to the other.
-    pub(super) fn is_like(&self, other: &Self) -> bool {
+    pub(crate) fn is_like(&self, other: &Self) -> bool {
         self.edges == other.edges
             || (self.edges.len() == other.edges.len()
                 && self.fingerprint() == other.fingerprint()

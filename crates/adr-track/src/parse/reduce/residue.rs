@@ -1,10 +1,9 @@
-//! The graph as far as it has been reduced.
+//! The graph as far as it has been reduced: a sentential form, with the subtree behind each edge.
 
-use super::normal::{Atom, LabelId, Normal};
 use crate::graph::{EdgeId, Graph};
-
-/// Stands for a node that no edge touches.
-pub(super) const NO_NODE: u32 = u32::MAX;
+use crate::parse::chart::{InputEdge, NO_NODE};
+use crate::parse::grammar::analysis::Analysis;
+use crate::parse::grammar::normal::{Atom, Label, LabelId, Normal};
 
 /// Set in the label of an edge that a reduction has consumed.
 const CONSUMED: u32 = 1 << 31;
@@ -16,14 +15,14 @@ const GIVEN: u32 = 1 << 31;
 /// Every edge that there has been, in one array so that reading an edge is one cache miss. An edge
 /// is its offset, where lie its label, its origin, its nodes, and the subtrees that it replaced.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Residue {
+pub(crate) struct Residue {
     words: Vec<u32>,
     /// The edges that are left. A pass of reductions brings it up to date when it ends.
-    pub(super) edges: Vec<u32>,
-    pub(super) node_count: usize,
+    pub(crate) edges: Vec<u32>,
+    pub(crate) node_count: usize,
 }
 
-pub(super) enum Origin<'r> {
+pub(crate) enum Origin<'r> {
     /// The edge of the graph with this position among those loaded.
     Given(u32),
     Reduced {
@@ -34,7 +33,7 @@ pub(super) enum Origin<'r> {
 
 impl Residue {
     /// Nodes keep their indices. Also returns the identity of each edge.
-    pub(super) fn load(graph: &Graph) -> (Self, Vec<EdgeId>) {
+    pub(crate) fn load(graph: &Graph) -> (Self, Vec<EdgeId>) {
         let count = graph.edge_count();
         let (words, edges) = (Vec::with_capacity(10 * count), Vec::with_capacity(2 * count));
         let (mut residue, mut ids) =
@@ -48,7 +47,7 @@ impl Residue {
         (residue, ids)
     }
 
-    pub(super) fn of_atoms(atoms: &[Atom], node_count: usize) -> Self {
+    pub(crate) fn of_atoms(atoms: &[Atom], node_count: usize) -> Self {
         let mut residue = Self { node_count, ..Self::default() };
         atoms.iter().for_each(|atom| residue.give(atom.label, atom.nodes.iter().copied()));
         residue
@@ -66,7 +65,7 @@ impl Residue {
 
     /// Consumes the edges `from`, and returns the one that replaces them.
     #[inline]
-    pub(super) fn replace(
+    pub(crate) fn replace(
         &mut self,
         reduction: usize,
         label: LabelId,
@@ -83,31 +82,55 @@ impl Residue {
         edge
     }
 
+    /// The edges that are left, as plain data.
+    pub(crate) fn atoms(&self, normal: &Normal) -> Vec<Atom> {
+        self.edges.iter().map(|&edge| self.atom(normal, edge)).collect()
+    }
+
+    pub(crate) fn atom(&self, normal: &Normal, edge: u32) -> Atom {
+        Atom { label: self.label(edge), nodes: self.nodes(normal, edge).into() }
+    }
+
+    /// Puts back an edge that [`replace`](Self::replace) consumed.
+    pub(crate) fn restore(&mut self, edge: u32) {
+        self.words[edge as usize] &= !CONSUMED;
+    }
+
+    /// The edges that are left, as the chart reads them.
+    pub(crate) fn chart_input(&self, analysis: &Analysis, normal: &Normal) -> Vec<InputEdge> {
+        let input = |&edge: &u32| {
+            let Label { ty, refined, .. } = normal.labels[self.label(edge) as usize];
+            let nodes = self.spread_nodes(normal, edge, analysis.edge(ty).ports.len()).collect();
+            InputEdge { subtree: self.subtree(edge), ty, refined, nodes }
+        };
+        self.edges.iter().map(input).collect()
+    }
+
     #[inline]
-    pub(super) fn is_left(&self, edge: u32) -> bool {
+    pub(crate) fn is_left(&self, edge: u32) -> bool {
         self.label(edge) & CONSUMED == 0
     }
 
     /// A consumed edge has a label that equals no other.
     #[inline]
-    pub(super) fn label(&self, edge: u32) -> LabelId {
+    pub(crate) fn label(&self, edge: u32) -> LabelId {
         self.words[edge as usize]
     }
 
     /// The nodes of an edge whose arity is known.
     #[inline]
-    pub(super) fn tuple(&self, edge: u32, arity: usize) -> &[u32] {
+    pub(crate) fn tuple(&self, edge: u32, arity: usize) -> &[u32] {
         &self.words[edge as usize + 2..][..arity]
     }
 
     /// The nodes of an edge that is left.
     #[inline]
-    pub(super) fn nodes(&self, normal: &Normal, edge: u32) -> &[u32] {
+    pub(crate) fn nodes(&self, normal: &Normal, edge: u32) -> &[u32] {
         self.tuple(edge, normal.labels[self.label(edge) as usize].touched.len())
     }
 
     /// The node on each tentacle of the type of an edge that is left, or [`NO_NODE`].
-    pub(super) fn spread_nodes(
+    pub(crate) fn spread_nodes(
         &self,
         normal: &Normal,
         edge: u32,
@@ -124,13 +147,13 @@ impl Residue {
 
     /// How an edge was derived, to be read with [`origin`](Self::origin).
     #[inline]
-    pub(super) fn subtree(&self, edge: u32) -> u32 {
+    pub(crate) fn subtree(&self, edge: u32) -> u32 {
         let origin = self.words[edge as usize + 1];
         if origin & GIVEN == 0 { edge } else { origin }
     }
 
     #[inline]
-    pub(super) fn origin(&self, normal: &Normal, subtree: u32) -> Origin<'_> {
+    pub(crate) fn origin(&self, normal: &Normal, subtree: u32) -> Origin<'_> {
         if subtree & GIVEN != 0 {
             return Origin::Given(subtree & !GIVEN);
         }

@@ -1,12 +1,14 @@
 //! Carrying out a splice that has been checked.
 
+mod survey;
+
 use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 use slotmap::Key;
 use smallvec::SmallVec;
 
-use super::survey::Survey;
+use self::survey::Survey;
 use crate::VertexId;
 use crate::forest::{Change, Forest, Holder, Position, image};
 use crate::graph::{EdgeType, Edit, GraphError, Mark, Naming, NodeId, Origin, Status};
@@ -18,9 +20,9 @@ type Tuple = SmallVec<[NodeId; 4]>;
 /// Working space that is kept between splices, so that one allocates nothing.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Scratch {
-    pub(super) survey: Survey,
+    pub(crate) survey: Survey,
     /// The node for each argument.
-    pub(super) passed: Vec<NodeId>,
+    pub(crate) passed: Vec<NodeId>,
     /// The node for each of the template's numbers.
     nodes: Vec<NodeId>,
     /// The vertex for each of the template's parts.
@@ -30,19 +32,19 @@ pub(crate) struct Scratch {
 }
 
 /// A checked splice under way.
-pub(super) struct Surgery<'a, 'g> {
-    pub(super) grammar: &'a Grammar,
-    pub(super) edit: &'a mut Edit<'g>,
-    pub(super) forest: &'a mut Forest,
-    pub(super) misfits: &'a mut BTreeSet<(EdgeType, EdgeType)>,
-    pub(super) scratch: &'a mut Scratch,
-    pub(super) template: &'a Template,
-    pub(super) subtrees: &'a [VertexId],
-    pub(super) at: VertexId,
+pub(crate) struct Surgery<'a, 'g> {
+    pub(crate) grammar: &'a Grammar,
+    pub(crate) edit: &'a mut Edit<'g>,
+    pub(crate) forest: &'a mut Forest,
+    pub(crate) misfits: &'a mut BTreeSet<(EdgeType, EdgeType)>,
+    pub(crate) scratch: &'a mut Scratch,
+    pub(crate) template: &'a Template,
+    pub(crate) subtrees: &'a [VertexId],
+    pub(crate) at: VertexId,
 }
 
 impl Surgery<'_, '_> {
-    pub(super) fn run(mut self, names: &[&str]) -> Result<VertexId, GraphError> {
+    pub(crate) fn run(mut self, names: &[&str]) -> Result<VertexId, GraphError> {
         let template = self.template;
         let inherits = !self.scratch.survey.doomed.is_empty();
         self.choose_nodes()?;

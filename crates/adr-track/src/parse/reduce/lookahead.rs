@@ -1,34 +1,41 @@
 //! Hints for a pass that guesses. A wrong hint costs time, and never changes an outcome.
 
-use super::facts::{Facts, Mask};
-use super::normal::{Label, Normal};
-use super::reduce::Guide;
-use super::residue::Residue;
+use crate::parse::grammar::analysis::{Analysis, Mask};
+use crate::parse::grammar::normal::{Label, Normal};
+use crate::parse::reduce::residue::Residue;
+
+/// Keeps a pass from putting an edge where no derivation has one, as follow sets do for strings.
+pub(crate) struct Lookahead {
+    /// By node: the ports that may lie on it.
+    pub(crate) welcome: Vec<Mask>,
+    /// By reduction: the port of each tentacle of its result.
+    pub(crate) results: Vec<Vec<Mask>>,
+}
 
 /// The port of each tentacle that a label has.
-fn ports_of(facts: &Facts, label: &Label) -> Vec<Mask> {
-    let ports = &facts.edge(label.ty).ports;
+fn ports_of(analysis: &Analysis, label: &Label) -> Vec<Mask> {
+    let ports = &analysis.edge(label.ty).ports;
     label.touched.iter().map(|&position| ports[usize::from(position)]).collect()
 }
 
-impl Guide {
+impl Lookahead {
     /// The ports on a node tell which created or start nodes it can be, and those tell which ports
     /// can ever lie on it. So a list that must be reduced from its end is not begun in the middle.
     ///
     /// Returns `None` if every result is welcome everywhere.
-    pub(super) fn new(
-        facts: &Facts,
+    pub(crate) fn new(
+        analysis: &Analysis,
         normal: &Normal,
         residue: &Residue,
         start: Option<&[u32]>,
     ) -> Option<Self> {
         let label_ports: Vec<Vec<Mask>> =
-            normal.labels.iter().map(|label| ports_of(facts, label)).collect();
+            normal.labels.iter().map(|label| ports_of(analysis, label)).collect();
         let results: Vec<Vec<Mask>> =
             normal.reductions.iter().map(|r| label_ports[r.result as usize].clone()).collect();
-        let open_start = if start.is_none() { facts.start_ports() } else { &[] };
+        let open_start = if start.is_none() { analysis.start_ports() } else { &[] };
         let roles: Vec<Mask> =
-            facts.roles.iter().map(|role| &role.ports).chain(open_start).copied().collect();
+            analysis.roles.iter().map(|role| &role.ports).chain(open_start).copied().collect();
 
         // A result can only be unwelcome on a node that would be content with the edges it replaces.
         let is_picky = |&role: &Mask| {
@@ -44,7 +51,7 @@ impl Guide {
                     .any(|(port, before)| port & role == 0 && before & !role == 0)
             })
         };
-        if !roles.iter().chain(facts.start_ports()).any(is_picky) {
+        if !roles.iter().chain(analysis.start_ports()).any(is_picky) {
             return None;
         }
 
@@ -56,23 +63,26 @@ impl Guide {
             }
         }
         for ports in &mut welcome {
-            let fitting = roles.iter().filter(|&role| *ports & !role == 0);
+            let fitting =
+                roles.iter().filter(|&role| *ports & !(role | analysis.borrowed_ports) == 0);
             *ports = fitting.copied().reduce(|all, role| all | role).unwrap_or(Mask::MAX);
         }
         let start = start.unwrap_or(&[]);
         for &node in start {
-            let roles = start.iter().zip(facts.start_ports()).filter(|&(&other, _)| other == node);
+            let roles =
+                start.iter().zip(analysis.start_ports()).filter(|&(&other, _)| other == node);
             if let Some(ports) = welcome.get_mut(node as usize) {
                 *ports = roles.fold(0, |all, (_, role)| all | role);
             }
         }
+        welcome.iter_mut().for_each(|ports| *ports |= analysis.borrowed_ports);
         Some(Self { welcome, results })
     }
 }
 
 /// Lists each edge after those that it leads to, where an edge leads from its first node to its
 /// others. Lists that are nested in a graph are then met from one end, and in reverse from the other.
-pub(super) fn sort_downstream_first(normal: &Normal, residue: &mut Residue) {
+pub(crate) fn sort_downstream_first(normal: &Normal, residue: &mut Residue) {
     let mut leaving = vec![Vec::new(); residue.node_count];
     for (place, &edge) in residue.edges.iter().enumerate() {
         if let Some(&first) = residue.nodes(normal, edge).first() {

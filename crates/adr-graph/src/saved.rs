@@ -57,7 +57,7 @@ pub enum RestoreError {
     #[error("the saved edge `{edge}` has the type `{ty}`, which is not declared")]
     UnknownType { edge: String, ty: String },
     #[error("the saved edge `{edge}` does not fit: {error}")]
-    Misfit { edge: String, error: GraphError },
+    Misfit { edge: String, error: Box<GraphError> },
 }
 
 impl Graph {
@@ -101,7 +101,10 @@ impl SavedEdge {
             let mark = if self.fixed { Mark::Fixed } else { Mark::Replaceable };
             edit.add_edge(self.name.as_str().into(), ty, &nodes, mark)
         };
-        add().map_err(|error| RestoreError::Misfit { edge: self.name.clone(), error })
+        add().map_err(|error| RestoreError::Misfit {
+            edge: self.name.clone(),
+            error: Box::new(error),
+        })
     }
 }
 

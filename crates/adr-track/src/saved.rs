@@ -92,7 +92,7 @@ impl System {
                 if saved.state != State::Present {
                     let misfit = |error| saved::RestoreError::Misfit {
                         edge: saved.edge.name().into(),
-                        error,
+                        error: Box::new(error),
                     };
                     edit.set_aside(id).map_err(misfit)?;
                 }

@@ -32,12 +32,13 @@ impl Merger<'_> {
     }
 
     /// A name, in which a variable that is not set stays.
-    pub(super) fn name(&mut self, field: Field<'_>) -> Result<Option<String>> {
-        let Some(expanded) = self.variables.text(field)? else { return Ok(None) };
+    pub(super) fn name(&mut self, field: Field<'_>) -> Result<String> {
+        let expanded =
+            self.variables.text(field)?.ok_or_else(|| field.must_be("a name, not empty"))?;
         if let Some(variable) = expanded.unset() {
             self.warn_unset(field, variable, "it stays in the name");
         }
-        Ok(Some(expanded.text))
+        Ok(expanded.text)
     }
 
     /// A list of names, or a mapping from names to their options.
@@ -53,7 +54,15 @@ impl Merger<'_> {
 
     pub(super) fn list(&mut self, field: Field<'_>, names: &mut Mentions) -> Result<()> {
         for item in surviving_items(field, names)? {
-            names.extend(self.name(item)?.map(|name| (name, item.place.clone())));
+            names.insert(self.name(item)?, item.place.clone());
+        }
+        Ok(())
+    }
+
+    /// A variable that is empty or not set names no profile, so that the service is on.
+    pub(super) fn profiles(&mut self, field: Field<'_>, profiles: &mut Mentions) -> Result<()> {
+        for item in surviving_items(field, profiles)? {
+            profiles.extend(self.variables.known_text(item)?.map(|it| (it, item.place.clone())));
         }
         Ok(())
     }

@@ -53,8 +53,7 @@ impl Merger<'_> {
                 self.check(FILE_KEYS, item)?;
                 (source, target) = (item.get("source")?, self.variables.text(item.get("target")?)?);
             }
-            source.required_text()?;
-            let Some(name) = self.name(source)? else { continue };
+            let name = self.name(source)?;
             let target = target.map_or_else(|| format!("{folder}/{name}"), |it| it.text);
             mounts.insert(target, Some(Mention { name, place: source.place.clone() }));
         }

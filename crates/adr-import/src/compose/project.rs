@@ -5,7 +5,9 @@ use indexmap::IndexMap;
 use super::merge::{Merger, surviving_entries};
 use super::service::Service;
 use crate::problem::{Place, Result};
-use crate::yaml::{Field, Tag};
+use crate::yaml::{Field, Keys, Tag};
+
+const RESOURCE_KEYS: Keys = Keys::new("name external", "internal").holding_secrets();
 
 #[derive(Default)]
 pub(super) struct Project {
@@ -47,6 +49,7 @@ impl Project {
 impl Resources {
     fn merge(&mut self, section: Field<'_>, merger: &Merger<'_>) -> Result<()> {
         for entry in surviving_entries(section, &mut self.0)? {
+            RESOURCE_KEYS.refuse_near_misses(entry)?;
             let new = || Resource { place: entry.place.clone(), name: None, external: false };
             let resource = self.0.entry(entry.name.to_owned()).or_insert_with(new);
             let mut name = entry.get("name")?;

@@ -117,7 +117,7 @@ impl Service {
                 "models" => merger.names(field, &mut self.models)?,
                 "depends_on" => self.merge_dependencies(field, merger)?,
                 "links" => merger.list(field, &mut self.links)?,
-                "profiles" => merger.list(field, &mut self.profiles)?,
+                "profiles" => merger.profiles(field, &mut self.profiles)?,
                 "volumes_from" => merger.list(field, &mut self.volumes_from)?,
                 "volumes" => merger.volumes(field, &mut self.volumes)?,
                 "secrets" => merger.files(field, "/run/secrets", &mut self.secrets)?,
@@ -180,8 +180,7 @@ impl Service {
     fn merge_dependencies(&mut self, field: Field<'_>, merger: &mut Merger<'_>) -> Result<()> {
         if !field.is_map() {
             for item in surviving_items(field, &mut self.depends_on)? {
-                self.depends_on
-                    .extend(merger.name(item)?.map(|it| (it, Dependency::new(item.place))));
+                self.depends_on.insert(merger.name(item)?, Dependency::new(item.place));
             }
             return Ok(());
         }

@@ -46,6 +46,12 @@ const PROJECTION_KEYS: Keys = Keys::new(
 const VARIABLE_KEYS: Keys = Keys::new("valueFrom", "name value").holding_secrets();
 const VALUE_FROM_KEYS: Keys =
     Keys::new("secretKeyRef configMapKeyRef", "fieldRef resourceFieldRef fileKeyRef");
+const PORT_KEYS: Keys = Keys::new("name protocol", "containerPort hostPort hostIP");
+const MOUNT_KEYS: Keys = Keys::new(
+    "name subPath",
+    "mountPath devicePath readOnly recursiveReadOnly mountPropagation subPathExpr",
+);
+const ITEM_KEYS: Keys = Keys::new("key", "path mode");
 const ENV_FROM_KEYS: Keys = Keys::new("secretRef configMapRef", "prefix");
 const MENTION_KEYS: Keys =
     Keys::new("name secretName claimName optional key items", "defaultMode readOnly shareName");
@@ -148,9 +154,7 @@ impl Reader<'_> {
         let account = spec.get("serviceAccountName")?;
         let account = if account.text()?.is_some() { account } else { spec.get("serviceAccount")? };
         self.refer(Role::Uses, Kind::ServiceAccount, account)?;
-        for secret in spec.get("imagePullSecrets")?.items()? {
-            self.refer(Role::Uses, Kind::Secret, secret.get("name")?)?;
-        }
+        self.pull_secrets(Role::Uses, spec)?;
         let mut containers = Vec::new();
         for list in ["initContainers", "containers", "ephemeralContainers"] {
             containers.extend(spec.get(list)?.items()?);
@@ -201,6 +205,7 @@ impl Reader<'_> {
         let own = |name: &str| Part::ContainerPort { container: own.into(), name: name.into() };
         let serves = container.name == "containers" || is_sidecar(container)?;
         for port in container.get("ports")?.items()? {
+            self.check(PORT_KEYS, port)?;
             let Some(name) = port.get("name")?.text()? else { continue };
             self.offer(own(name));
             if serves {
@@ -243,6 +248,7 @@ impl Reader<'_> {
         for mount in
             container.get("volumeMounts")?.items()?.chain(container.get("volumeDevices")?.items()?)
         {
+            self.check(MOUNT_KEYS, mount)?;
             let (name, path) = (mount.get("name")?, mount.get("subPath")?);
             let Some(volume) = name.text()? else { continue };
             self.demand_own(Part::Volume(volume.to_owned()), name);
@@ -283,6 +289,7 @@ impl Reader<'_> {
                 continue;
             }
             let items: Vec<_> = mention.get("items")?.items()?.collect();
+            items.iter().try_for_each(|&item| self.check(ITEM_KEYS, item))?;
             for holder in items.iter().chain([&mention]) {
                 let key = holder.get("key")?;
                 if let Some(text) = key.text()? {

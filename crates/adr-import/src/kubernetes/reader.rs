@@ -18,6 +18,7 @@ const AUTOSCALER_KEYS: Keys = Keys::new(
     "scaleTargetRef minReplicas maxReplicas",
     "metrics behavior targetCPUUtilizationPercentage",
 );
+const TARGET_KEYS: Keys = Keys::new("name namespace kind group apiVersion port", "");
 const POLICY_KEYS: Keys = Keys::new("podSelector", "policyTypes ingress egress");
 const BUDGET_KEYS: Keys =
     Keys::new("selector", "minAvailable maxUnavailable unhealthyPodEvictionPolicy");
@@ -98,11 +99,7 @@ impl<'a> Reader<'a> {
             Kind::Ingress => reader.ingress(spec)?,
             Kind::ConfigMap => reader.data(["data", "binaryData"])?,
             Kind::Secret => reader.data(["data", "stringData"])?,
-            Kind::ServiceAccount => {
-                for secret in manifest.get("imagePullSecrets")?.items()? {
-                    reader.refer(Role::Needs, Kind::Secret, secret.get("name")?)?;
-                }
-            }
+            Kind::ServiceAccount => reader.pull_secrets(Role::Needs, manifest)?,
             _ => reader.workload()?,
         }
         special.map(|read| read(&mut reader, spec)).transpose()?;
@@ -127,6 +124,7 @@ impl<'a> Reader<'a> {
 
     /// The same for a mapping with a `name`, and perhaps a `namespace`, a `kind` and its group.
     pub(super) fn named_by_kind(&self, target: Field<'_>, default: &str) -> Result<Option<Id>> {
+        TARGET_KEYS.refuse_near_misses(target)?;
         let text = |key| target.get(key)?.text();
         let group = text("group")?.unwrap_or(group_of(text("apiVersion")?));
         let kind = Kind::new(text("kind")?.unwrap_or(default), group);
@@ -149,6 +147,14 @@ impl<'a> Reader<'a> {
     ) -> Result<()> {
         if let Some(id) = self.named_by_kind(target, default)? {
             self.refer_to(role, id, target.get("name")?.place, false);
+        }
+        Ok(())
+    }
+
+    pub(super) fn pull_secrets(&mut self, role: Role, holder: Field<'_>) -> Result<()> {
+        for secret in holder.get("imagePullSecrets")?.items()? {
+            self.check(Keys::new("name", ""), secret)?;
+            self.refer(role, Kind::Secret, secret.get("name")?)?;
         }
         Ok(())
     }

@@ -57,6 +57,7 @@ impl Reader<'_> {
         let mut backends = vec![spec.get("defaultBackend")?, spec.get("backend")?];
         for rule in spec.get("rules")?.items()? {
             self.check(RULE_KEYS, rule)?;
+            self.check(Keys::new("paths", ""), rule.get("http")?)?;
             for path in rule.at(&["http", "paths"])?.items()? {
                 self.check(PATH_KEYS, path)?;
                 backends.push(path.get("backend")?);
@@ -66,6 +67,8 @@ impl Reader<'_> {
             self.check(BACKEND_KEYS, backend)?;
             let (name, port) = match backend.find("service")? {
                 Some(service) => {
+                    self.check(Keys::new("name port", ""), service)?;
+                    self.check(Keys::new("name number", ""), service.get("port")?)?;
                     let (name, number) =
                         (service.at(&["port", "name"])?, service.at(&["port", "number"])?);
                     (service.get("name")?, if name.text()?.is_some() { name } else { number })

@@ -6,7 +6,7 @@ use super::kind::Kind;
 use super::object::Part;
 use super::reader::Reader;
 use crate::problem::Result;
-use crate::yaml::Field;
+use crate::yaml::{Field, Keys};
 
 /// An annotation or a label that starts like one of these asks a controller to add keys.
 const FILLED_IN_BY: [&str; 6] = [
@@ -30,7 +30,9 @@ impl Reader<'_> {
     }
 
     pub(super) fn external_secret(&mut self, spec: Field<'_>) -> Result<()> {
+        Keys::new("target data dataFrom", "").refuse_near_misses(spec)?;
         let target = spec.get("target")?;
+        Keys::new("name template creationPolicy", "deletionPolicy").refuse_near_misses(target)?;
         let policy = target.get("creationPolicy")?.text()?;
         if policy == Some("None") {
             return Ok(());
@@ -63,6 +65,7 @@ impl Reader<'_> {
     }
 
     pub(super) fn certificate(&mut self, spec: Field<'_>) -> Result<()> {
+        Keys::new("secretName", "").refuse_near_misses(spec)?;
         let keys = ["tls.crt", "tls.key", "ca.crt"].map(|key| Part::Key(key.to_owned()));
         let is_listed =
             spec.get("keystores")?.is_null() && spec.get("additionalOutputFormats")?.is_null();

@@ -27,6 +27,11 @@ impl Keys {
         Self { holds_secrets: true, ..self }
     }
 
+    /// For a mapping whose other keys are too many, or change too often, to be listed.
+    pub(crate) fn refuse_near_misses(self, mapping: Field<'_>) -> Result<()> {
+        self.check(mapping, &mut Tally::default())
+    }
+
     /// Refuses a near miss of a key that is read, and counts any other unknown key.
     /// Extensions start with `x-`, and are never unknown.
     pub(crate) fn check(self, mapping: Field<'_>, unknown: &mut Tally) -> Result<()> {

@@ -127,6 +127,10 @@ fn a_wrong_shape_names_its_field_and_line() {
         "c.yaml:2: `depends_on` must be a list, not text",
     );
     refused(compose("services:\n  a: {networks: ['${A']}"), "c.yaml:2: malformed `${…}`");
+    refused(
+        compose("services:\n  a: {links: ['${A:-}']}"),
+        "c.yaml:2: an item of `links` must be a name",
+    );
     refused(compose("services:\n  a: {<<: 1}"), "c.yaml:2: `<<` takes a mapping");
     refused(compose("services:\n\ta: {}"), "c.yaml:2: invalid YAML at column 2: tabs");
     refused(
@@ -202,6 +206,7 @@ fn a_misspelt_reference_is_refused() {
     for (spec, wrong, meant) in [
         ("containers: [{envFrom: [{secretref: {name: x}}]}]", "`secretref`", "secretRef"),
         ("containers: [{env: [{valuefrom: {}}]}]", "a key", "valueFrom"),
+        ("containers: [{volumeMounts: [{nmae: v}]}]", "`nmae`", "name"),
         ("volumes: [{name: v, secret: {name: y}}]", "`name`", "secretName"),
         ("volumes: [{name: w, configmap: {name: z}}]", "`configmap`", "configMap"),
     ] {

@@ -7,7 +7,8 @@ use crate::support::{amounts, broken, compose, edges, findings, resolver};
 /// Each service has an image unless it says otherwise.
 fn project(services: &[&str], rest: &str) -> Import {
     let services = services.iter().map(|it| it.replacen('{', "{<<: {image: x}, ", 1));
-    compose(format!("services:\n  {}\n{rest}", Vec::from_iter(services).join("\n  "))).unwrap()
+    compose(format!("services:\n  {}\n{rest}", Vec::from_iter(services).join("\n  ")))
+        .expect("a valid project")
 }
 
 fn files(files: &[(&str, &str)]) -> Result<Import, Problem> {
@@ -216,6 +217,7 @@ fn a_near_miss_of_a_key_that_is_read_is_refused() {
         ("services: {a: {network: [n]}}", "networks"),
         ("services: {a: {depends_on: {b: {requierd: false}}}}", "required"),
         ("services: {a: {volumes: [{type: volume, soruce: v}]}}", "source"),
+        ("services: {a: {}}\nnetworks: {n: {externel: true}}", "external"),
         ("services: {a: {}}\nvolume: {v: }", "volumes"),
     ] {
         let problem = compose(yaml).unwrap_err();

@@ -5,7 +5,7 @@ use adr_import::{Import, Kubernetes, Problem};
 use crate::support::{amounts, broken, edges, findings, findings_with, kubernetes, resolver};
 
 fn import(manifests: &[&str]) -> Import {
-    kubernetes(manifests.join("\n---\n")).unwrap()
+    kubernetes(manifests.join("\n---\n")).expect("valid manifests")
 }
 
 /// An object called `x`, with more at its top.

@@ -1,6 +1,6 @@
 //! The forest as recursive trees. The graph is never stored: it is the leaves that are not missing.
 
-use adr_logic::graph::Mark;
+use adr_logic::graph::{Mark, NodeType};
 
 use crate::graph::{self, Namespace, image};
 use crate::{Edge, Step, Style, logic};
@@ -43,6 +43,7 @@ pub enum Refusal {
     NotInTheGraph,
     Fixed,
     IllTyped,
+    BadArgument,
     BadName,
     Requires,
     Ensures,
@@ -122,6 +123,44 @@ impl System {
         self.vertices().into_iter().map(|vertex| vertex.edge.clone()).collect()
     }
 
+    /// The nodes that a vertex touches or the types name, each with its type.
+    pub fn live_nodes(&self, style: &Style) -> Vec<(String, NodeType)> {
+        let mut nodes = graph::typed_nodes(&style.types, &self.edges());
+        nodes.retain(|(node, _)| style.types.named_node(node).is_none());
+        nodes.extend(style.types.named_nodes().map(|(name, ty)| (name.into(), ty)));
+        nodes
+    }
+
+    /// Every way to pass a live node for each of these parameters.
+    pub fn choices(&self, style: &Style, takes: &[(String, NodeType)]) -> Vec<Vec<String>> {
+        let Some(((_, ty), earlier)) = takes.split_last() else { return vec![Vec::new()] };
+        let (live, mut found) = (self.live_nodes(style), Vec::new());
+        for start in self.choices(style, earlier) {
+            let fitting = live.iter().filter(|node| node.1 == *ty);
+            found
+                .extend(fitting.map(|(node, _)| [&start[..], std::slice::from_ref(node)].concat()));
+        }
+        found
+    }
+
+    /// A written step may pass any numeral, live or not.
+    pub(crate) fn check_passes(
+        &self,
+        style: &Style,
+        takes: &[(String, NodeType)],
+        passes: &[String],
+    ) -> Result<(), Refusal> {
+        let fits =
+            |(&(_, ty), node): (&(String, NodeType), &String)| match style.types.is_number(ty) {
+                true => graph::is_numeral(node),
+                false => self.live_nodes(style).contains(&(node.clone(), ty)),
+            };
+        require(
+            takes.len() == passes.len() && takes.iter().zip(passes).all(fits),
+            Refusal::BadArgument,
+        )
+    }
+
     /// The leaves that are not missing.
     pub fn graph(&self) -> Vec<Edge> {
         self.roots.iter().flat_map(Tree::graph).collect()
@@ -137,11 +176,11 @@ impl System {
     pub fn after(&self, style: &Style, step: &Step) -> Result<Self, Refusal> {
         let mut next = self.clone();
         match step {
-            Step::Apply { production, to, names, with } => {
-                next.apply(style, production, to, names, with)
+            Step::Apply { production, passes, to, names, with } => {
+                next.apply(style, production, passes, to, names, with)
             }
-            Step::Rewrite { rule, arguments, at, names } => {
-                next.rewrite(style, style.rule(rule), arguments, at, names)
+            Step::Rewrite { rule, passes, arguments, at, names } => {
+                next.rewrite(style, style.rule(rule), passes, arguments, at, names)
             }
             Step::Fold(name) => next.fold(name),
             Step::Add(edge) => next.add(style, edge),
@@ -154,6 +193,7 @@ impl System {
         &mut self,
         style: &Style,
         production: &str,
+        passes: &[String],
         to: &str,
         names: &[String],
         with: &[(String, String)],
@@ -163,8 +203,8 @@ impl System {
         require(*state == State::Leaf, Refusal::NotInTheGraph)?;
         require(edge.ty == production.left, Refusal::IllTyped)?;
         require(edge.mark == Mark::Replaceable, Refusal::Fixed)?;
-        let mut images: Vec<_> =
-            production.interface.iter().cloned().zip(edge.nodes.clone()).collect();
+        self.check_passes(style, &production.takes, passes)?;
+        let mut images = production.images(&edge.nodes, passes);
         if let Some(requires) = &production.requires {
             require(logic::holds(requires, &self.graph(), &images), Refusal::Requires)?;
         }
@@ -208,7 +248,7 @@ impl System {
         require(tentacles.len() == edge.nodes.len(), Refusal::IllTyped)?;
         let root = self.leaf(edge.clone());
         self.roots.push(root);
-        let nodes = graph::typed_nodes(&style.types, &self.edges());
+        let nodes = self.live_nodes(style);
         let fits = edge.nodes.iter().zip(tentacles).all(|(node, ty)| image(&nodes, node) == ty);
         require(fits, Refusal::IllTyped)
     }

@@ -56,11 +56,22 @@ pub fn replace(
     index: usize,
     production: &Production,
 ) -> (Vec<Edge>, Vec<(String, String)>) {
+    replace_passing(graph, index, production, &[])
+}
+
+/// Like [`replace`], with node arguments.
+pub fn replace_passing(
+    graph: &[Edge],
+    index: usize,
+    production: &Production,
+    passes: &[String],
+) -> (Vec<Edge>, Vec<(String, String)>) {
     let mut edge_names = Namespace::of(graph.iter().map(|edge| edge.name.as_str()));
-    let mut node_names = Namespace::of(nodes(graph));
+    let mut node_names =
+        Namespace::of(nodes(graph).into_iter().chain(passes.iter().map(String::as_str)));
     let created = production.created().into_iter().map(|node| (node.into(), node_names.generate()));
-    let interface = production.interface.iter().cloned().zip(graph[index].nodes.clone());
-    let images: Vec<(String, String)> = interface.chain(created).collect();
+    let mut images = production.images(&graph[index].nodes, passes);
+    images.extend(created);
     let mut result = without(graph, index);
     for slot in &production.right {
         result.push(Edge { name: edge_names.generate(), ..slot.renamed(&images) });

@@ -11,10 +11,11 @@ mod seeds;
 mod shrink;
 mod style;
 mod text;
+mod unfold;
 
 pub use forest::{Refusal, State, System, Tree};
 pub use generate::Generator;
 pub use graph::Edge;
 pub use search::{Answer, Problem, Trial};
-pub use seeds::{Tally, for_each_seed, in_both_languages};
-pub use style::{Case, Pattern, Production, Rule, Step, Style, Term};
+pub use seeds::{Tally, for_each_seed, in_both_languages, with_and_without_everything};
+pub use style::{Case, Map, Pattern, Production, Rule, Step, Style, Term};

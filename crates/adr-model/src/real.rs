@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use adr_logic::graph::{self, GivenNames, Graph, TypeGraph};
+use adr_logic::graph::{self, Argument, GivenNames, Graph, TypeGraph};
 use adr_logic::{AssertedProduction, Clause, Grammar, Invariant, ProductionId};
 use adr_recover::{Action, Engine};
 use adr_rewrite::track::{self, Vertex};
-use adr_rewrite::{RewriteError, RuleKind, RuleSet};
+use adr_rewrite::{Given, MapSet, RewriteError, RuleKind, RuleSet};
 
 use crate::{Case, Edge, Pattern, Production, Rule, State, Step, Style, System, Term, Tree};
 
@@ -46,6 +46,7 @@ pub fn edges(graph: &Graph) -> Vec<Edge> {
 /// The production with its contract.
 pub fn production(types: &Arc<TypeGraph>, model: &Production) -> AssertedProduction {
     let left = graph::Production::new(types, &model.name, model.left, &strs(&model.interface));
+    let left = model.takes.iter().fold(left, |it, (name, ty)| it?.with_parameter(name, *ty));
     let bare = model.right.iter().fold(left, |production, slot| {
         production?.with_edge(&slot.name, slot.ty, &strs(&slot.nodes), slot.mark)
     });
@@ -79,42 +80,96 @@ pub fn invariants(style: &Style) -> Vec<Invariant> {
 
 /// The style's rules and faults, in order.
 pub fn rules(grammar: &Arc<Grammar>, style: &Style) -> RuleSet {
-    let mut rules = RuleSet::new(grammar);
+    let maps = maps(grammar, style);
+    let mut rules = RuleSet::with_maps(&maps);
     for model in &style.rules {
-        rules.add(rule(grammar, model)).expect("distinct names");
+        rules.add(rule_calling(&maps, model)).expect("distinct names");
     }
     rules
 }
 
-/// The rule or fault.
+/// The style's maps, in order.
+pub fn maps(grammar: &Arc<Grammar>, style: &Style) -> Arc<MapSet> {
+    let mut maps = MapSet::new(grammar);
+    for map in &style.maps {
+        let takes: Vec<_> = map.takes.iter().map(|(name, ty)| (&**name, *ty)).collect();
+        maps.declare(&map.name, &takes, map.from, map.to).expect("distinct names");
+    }
+    for map in &style.maps {
+        let id = maps.find(&map.name).expect("a declared map");
+        for (left, right) in &map.clauses {
+            maps.add_clause(id, pattern(grammar, left), term(&maps, right))
+                .expect("a well-sorted clause");
+        }
+    }
+    Arc::new(maps)
+}
+
+/// The rule or fault, which calls no map.
 pub fn rule(grammar: &Arc<Grammar>, model: &Rule) -> adr_rewrite::Rule {
-    let parameters: Vec<_> = model.parameters.iter().map(|(name, ty)| (&**name, *ty)).collect();
-    let (left, right) = (pattern(grammar, &model.left), term(grammar, &model.right));
-    adr_rewrite::Rule::with_parameters(grammar, &model.name, &parameters, left, right)
-        .expect("a well-sorted rule")
-        .with_kind(if model.fault { RuleKind::Fault } else { RuleKind::Rule })
+    rule_calling(&Arc::new(MapSet::new(grammar)), model)
+}
+
+fn rule_calling(maps: &Arc<MapSet>, model: &Rule) -> adr_rewrite::Rule {
+    let mut builder = adr_rewrite::Rule::builder(maps.grammar(), &model.name).calling(maps);
+    builder = model.takes.iter().fold(builder, |it, (name, ty)| it.node_parameter(name, *ty));
+    builder = model.parameters.iter().fold(builder, |it, (name, ty)| it.parameter(name, *ty));
+    let (left, right) = (pattern(maps.grammar(), &model.left), term(maps, &model.right));
+    let mut rule = builder.build(left, right).expect("a well-sorted rule");
+    for (clause, formula) in
+        [(Clause::Requires, &model.requires), (Clause::Ensures, &model.ensures)]
+    {
+        if let Some(formula) = formula {
+            rule = rule.with_guard(clause, formula.clone()).expect("a well-formed guard");
+        }
+    }
+    rule.with_kind(if model.fault { RuleKind::Fault } else { RuleKind::Rule })
 }
 
 /// The term.
-pub fn term(grammar: &Grammar, model: &Term) -> adr_rewrite::Term {
+pub fn term(maps: &MapSet, model: &Term) -> adr_rewrite::Term {
+    use adr_rewrite::Term as Real;
     match model {
-        Term::Variable(name) => adr_rewrite::Term::variable(name),
-        Term::New(ty) => adr_rewrite::Term::New(*ty),
-        Term::Production(name, parts) => adr_rewrite::Term::production(
-            production_id(grammar, name),
-            parts.iter().map(|part| term(grammar, part)),
-        ),
+        Term::Variable(name) => Real::variable(name),
+        Term::New(ty) => Real::New(*ty),
+        Term::Production(name, nodes, parts) => {
+            let (id, parts) =
+                (production_id(maps.grammar(), name), parts.iter().map(|it| term(maps, it)));
+            if nodes.is_empty() {
+                Real::production(id, parts)
+            } else {
+                Real::passing(id, &strs(nodes), parts)
+            }
+        }
+        Term::Call(map, nodes, variable) => {
+            Real::call(maps.find(map).expect("a map of the style"), &strs(nodes), variable)
+        }
     }
 }
 
 fn pattern(grammar: &Grammar, model: &Pattern) -> adr_rewrite::Pattern {
+    use adr_rewrite::Pattern as Real;
     match model {
-        Pattern::Variable(name, ty) => adr_rewrite::Pattern::Variable(name.clone(), *ty),
-        Pattern::Production(name, parts) => adr_rewrite::Pattern::production(
-            production_id(grammar, name),
-            parts.iter().map(|part| pattern(grammar, part)),
-        ),
+        Pattern::Variable(name, Some(ty), nodes) if !nodes.is_empty() => {
+            Real::on(name, *ty, &strs(nodes))
+        }
+        Pattern::Variable(name, ty, _) => Real::Variable(name.clone(), *ty),
+        Pattern::Production(name, nodes, parts) => {
+            let (id, parts) =
+                (production_id(grammar, name), parts.iter().map(|it| pattern(grammar, it)));
+            if nodes.is_empty() {
+                Real::production(id, parts)
+            } else {
+                Real::taking(id, &strs(nodes), parts)
+            }
+        }
     }
+}
+
+/// The nodes of these names, and the numbers of these numerals. An unknown name is a stale node.
+pub fn arguments(graph: &Graph, passes: &[String]) -> Vec<Argument> {
+    let node = |name: &String| Argument::Node(graph.node_named(name).unwrap_or_default());
+    passes.iter().map(|it| it.parse().map_or_else(|_| node(it), Argument::Number)).collect()
 }
 
 fn production_id(grammar: &Grammar, name: &str) -> ProductionId {
@@ -133,17 +188,26 @@ pub fn system(grammar: &Arc<Grammar>, initial: &[Edge]) -> track::System {
 /// Takes one step, or says why it is refused.
 pub fn step(system: &mut track::System, rules: &RuleSet, step: &Step) -> Result<(), RewriteError> {
     let id = |name: &str| system.vertex_named(name).map(Vertex::id).unwrap_or_default();
+    let passes = arguments(system.graph(), step.passes());
     match step {
-        Step::Apply { production, to, names, with } => {
+        Step::Apply { production, to, names, with, .. } => {
             let (production, names) = (production_id(rules.grammar(), production), strs(names));
             let with: Vec<_> = with.iter().map(|(local, name)| (&**local, &**name)).collect();
-            system.apply(production, id(to), GivenNames::edges(&names).with_nodes(&with))?;
+            system.apply(
+                production,
+                id(to),
+                GivenNames::edges(&names).with_nodes(&with).passing(&passes),
+            )?;
         }
-        Step::Rewrite { rule, arguments, at, names } => {
+        Step::Rewrite { rule, arguments, at, names, .. } => {
             let rule = rules.find(rule).and_then(|id| rules.get(id)).expect("a rule of the style");
-            let arguments: Vec<_> = arguments.iter().map(|it| term(rules.grammar(), it)).collect();
+            let arguments: Vec<_> = arguments.iter().map(|it| term(rules.maps(), it)).collect();
             let at = id(at);
-            rule.apply_with(system, at, &arguments, &strs(names))?;
+            rule.apply_given(
+                system,
+                at,
+                Given::nodes(&passes).with_terms(&arguments).with_names(&strs(names)),
+            )?;
         }
         Step::Fold(name) => system.fold(id(name))?,
         Step::Add(edge) => _ = system.add(&*edge.name, edge.ty, &strs(&edge.nodes), edge.mark)?,
@@ -199,14 +263,20 @@ pub fn engine(case: &Case) -> Engine {
 
 /// The steps of a real plan, as the model has them.
 pub fn plan(style: &Style, plan: &adr_recover::Plan) -> Vec<Step> {
-    let steps = plan.steps().iter().cloned().map(|step| match step {
+    let steps = plan.steps().iter().map(|step| match step.bare().clone() {
         adr_recover::Step::Apply { production, to, names, nodes } => {
             let production = style.productions[production.index()].name.clone();
-            Step::Apply { production, to, names, with: nodes }
+            Step::Apply { production, passes: step.node_arguments().into(), to, names, with: nodes }
         }
         adr_recover::Step::Rewrite { rule, arguments, at, names } if arguments.is_empty() => {
             let rule = style.rules[rule.index()].name.clone();
-            Step::Rewrite { rule, arguments: Vec::new(), at, names }
+            Step::Rewrite {
+                rule,
+                passes: step.node_arguments().into(),
+                arguments: Vec::new(),
+                at,
+                names,
+            }
         }
         adr_recover::Step::Fold { vertex } => Step::Fold(vertex),
         other => panic!("no plan may have the step {other:?}"),

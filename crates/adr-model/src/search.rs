@@ -47,6 +47,8 @@ pub struct Trial {
     folded: Vec<u64>,
     /// Which root, and then which child at each level, leads to the subtree that steps keep to.
     within: Vec<usize>,
+    /// The nodes that formulas can name.
+    named: Vec<String>,
 }
 
 impl Problem {
@@ -67,7 +69,8 @@ impl Problem {
             level = level[index].children();
         }
         let running = present(&system).iter().map(|leaf| leaf.id).collect();
-        Trial { system, steps: Vec::new(), cost: 0, running, folded: Vec::new(), within }
+        let named = self.case.style.types.named_nodes().map(|(name, _)| name.into()).collect();
+        Trial { system, steps: Vec::new(), cost: 0, running, folded: Vec::new(), within, named }
     }
 
     /// The trial with one more step, or why no plan may go on that way.
@@ -87,6 +90,10 @@ impl Problem {
         if self.vetoed == Some(subject.edge.ty) || self.max_cost.is_some_and(|most| cost > most) {
             return Err("it is vetoed, or costs too much".into());
         }
+        let is_live = |node| trial.system.live_nodes(style).iter().any(|(live, _)| live == node);
+        if !step.passes().iter().all(is_live) {
+            return Err("it passes a node that is not live".into());
+        }
         let system = trial.system.after(style, step).map_err(|why| format!("{why:?}"))?;
         let mut kept = present(&trial.system);
         kept.retain(|leaf| style.keep.contains(&leaf.edge.ty));
@@ -97,7 +104,7 @@ impl Problem {
         folded.extend(matches!(step, Step::Fold(_)).then_some(subject.id));
         let steps = [&trial.steps[..], std::slice::from_ref(step)].concat();
         let (running, within) = (trial.running.clone(), trial.within.clone());
-        Ok(Trial { system, steps, cost, running, folded, within })
+        Ok(Trial { system, steps, cost, running, folded, within, named: trial.named.clone() })
     }
 
     /// The trial with these steps, or why no plan may begin with them.
@@ -111,15 +118,20 @@ impl Problem {
     /// The trial with each legal step after it.
     pub fn successors(&self, trial: &Trial) -> Vec<Trial> {
         let (style, mut steps) = (&self.case.style, Vec::new());
+        let each = |step: Step, takes| {
+            trial.system.choices(style, takes).into_iter().map(move |it| step.clone().passing(it))
+        };
         for vertex in trial.reach() {
             let name = &vertex.edge.name;
             if vertex.state == State::Leaf {
                 let productions = style.replacing(vertex.edge.ty).into_iter();
-                steps.extend(productions.map(|production| Step::apply(&production.name, name)));
+                steps.extend(
+                    productions.flat_map(|it| each(Step::apply(&it.name, name), &it.takes)),
+                );
             }
             steps.extend(vertex.is_foldable().then(|| Step::Fold(name.clone())));
-            let rules = style.rules.iter().filter(|rule| rule.left.bind(style, vertex).is_some());
-            steps.extend(rules.map(|rule| Step::rewrite(&rule.name, name)));
+            let rules = style.rules.iter().filter(|rule| rule.matches(style, vertex));
+            steps.extend(rules.flat_map(|rule| each(Step::rewrite(&rule.name, name), &rule.takes)));
         }
         steps.iter().flat_map(|step| self.extend(trial, step)).collect()
     }
@@ -199,6 +211,10 @@ impl Trial {
             shape.extend([edge.ty.index() as u8, edge.mark as u8]);
             for node in edge.nodes.iter().flat_map(|node| nodes.iter().position(|it| it == node)) {
                 shape.extend((node as u16).to_le_bytes());
+            }
+            for node in &edge.nodes {
+                let is_constant = graph::is_numeral(node) || self.named.contains(node);
+                shape.extend(node.bytes().filter(|_| is_constant).chain([0]));
             }
             match state {
                 State::Leaf => shape

@@ -27,6 +27,15 @@ pub fn in_both_languages(count: u64, mut property: impl FnMut(&mut Generator)) {
     });
 }
 
+/// Like [`for_each_seed`], but each seed runs twice: in the paper's language, and then with
+/// [everything](Generator::everything).
+pub fn with_and_without_everything(count: u64, mut property: impl FnMut(&mut Generator)) {
+    for_each_seed(count, |random| {
+        property(&mut random.clone());
+        property(random.everything());
+    });
+}
+
 /// Counts the kinds of case that a property met, so that a test can show it is not vacuous.
 #[derive(Debug, Default)]
 pub struct Tally(BTreeMap<&'static str, usize>);

@@ -26,6 +26,9 @@ impl Case {
         each(style.rules.len(), &|case, index| remove(&mut case.style.rules, index));
         each(style.invariants.len(), &|case, index| remove(&mut case.style.invariants, index));
         each(style.keep.len(), &|case, index| remove(&mut case.style.keep, index));
+        each(style.rules.len(), &|case, index| case.style.rules[index].requires.take().map(drop));
+        each(style.rules.len(), &|case, index| case.style.rules[index].ensures.take().map(drop));
+        each(style.maps.len(), &|case, index| remove(&mut case.style.maps, index));
         let productions = style.productions.len();
         each(productions, &|case, index| remove(&mut case.style.productions, index));
         each(productions, &|case, index| case.style.productions[index].requires.take().map(drop));
@@ -33,10 +36,13 @@ impl Case {
         all
     }
 
-    /// Whether it declares each production and rule that it mentions.
+    /// Whether it declares each production, map and rule that it mentions.
     fn is_closed(&self) -> bool {
-        let mut rules = self.style.rules.iter();
-        rules.all(|rule| self.knows_pattern(&rule.left) && self.knows_term(&rule.right))
+        let clauses =
+            self.style.maps.iter().flat_map(|map| &map.clauses).map(|(left, right)| (left, right));
+        let mut sides =
+            self.style.rules.iter().map(|rule| (&rule.left, &rule.right)).chain(clauses);
+        sides.all(|(left, right)| self.knows_pattern(left) && self.knows_term(right))
             && self.steps.iter().all(|step| match step {
                 Step::Apply { production, .. } => self.knows(production),
                 Step::Rewrite { rule, arguments, .. } => {
@@ -52,13 +58,18 @@ impl Case {
     }
 
     fn knows_pattern(&self, pattern: &Pattern) -> bool {
-        let Pattern::Production(name, parts) = pattern else { return true };
+        let Pattern::Production(name, _, parts) = pattern else { return true };
         self.knows(name) && parts.iter().all(|part| self.knows_pattern(part))
     }
 
     fn knows_term(&self, term: &Term) -> bool {
-        let Term::Production(name, parts) = term else { return true };
-        self.knows(name) && parts.iter().all(|part| self.knows_term(part))
+        match term {
+            Term::Production(name, _, parts) => {
+                self.knows(name) && parts.iter().all(|it| self.knows_term(it))
+            }
+            Term::Call(name, ..) => self.style.maps.iter().any(|known| known.name == *name),
+            Term::Variable(_) | Term::New(_) => true,
+        }
     }
 }
 

@@ -2,9 +2,10 @@
 
 use std::fmt;
 
-use adr_logic::graph::{Mark, TypeGraph};
+use adr_logic::graph::{Mark, NodeType, TypeGraph};
+use adr_logic::{Definition, Formula};
 
-use crate::{Case, Edge, Pattern, Production, Rule, State, Step, Style, System, Term, Tree};
+use crate::{Case, Edge, Map, Pattern, Production, Rule, State, Step, Style, System, Term, Tree};
 
 impl Edge {
     /// `fixed name: Type(node, node)`
@@ -23,12 +24,13 @@ impl Production {
     /// Its declaration.
     pub fn to_text(&self, types: &TypeGraph) -> String {
         let (left, right) = (types.edge_type_name(self.left), block(types, &self.right));
-        let mut text =
-            format!("production {}: {left}({}) {right}", self.name, self.interface.join(", "));
-        for (keyword, clause) in [("requires", &self.requires), ("ensures", &self.ensures)] {
-            text.extend(clause.iter().map(|it| format!("\n  {keyword} {}", it.to_text(types))));
-        }
-        text + &cost(self.cost)
+        let (takes, interface) = (takes(types, &self.takes), self.interface.join(", "));
+        let guards = guards(types, [&self.requires, &self.ensures]);
+        format!(
+            "production {}{takes}: {left}({interface}) {right}{guards}{}",
+            self.name,
+            cost(self.cost)
+        )
     }
 }
 
@@ -38,19 +40,34 @@ impl Rule {
         let keyword = if self.fault { "fault" } else { "rule" };
         let parameters =
             list(&self.parameters, |(name, ty)| format!("{name}: {}", types.edge_type_name(*ty)));
-        let parameters = unless_empty("(", &parameters, ")");
+        let parameters = takes(types, &self.takes) + &unless_empty("(", &parameters, ")");
         let (left, right) = (self.left.to_text(types), self.right.to_text(types));
-        format!("{keyword} {}{parameters}: {left} => {right}{}", self.name, cost(self.cost))
+        let rest = guards(types, [&self.requires, &self.ensures]) + &cost(self.cost);
+        format!("{keyword} {}{parameters}: {left} => {right}{rest}", self.name)
+    }
+}
+
+impl Map {
+    /// Its declaration.
+    pub fn to_text(&self, types: &TypeGraph) -> String {
+        let [from, to] = [self.from, self.to].map(|ty| types.edge_type_name(ty));
+        let clauses = list(&self.clauses, |(left, right)| {
+            [left.to_text(types), right.to_text(types)].join(" => ")
+        });
+        format!("map {}{}: {from} => {to} {{ {clauses} }}", self.name, takes(types, &self.takes))
     }
 }
 
 impl Pattern {
     fn to_text(&self, types: &TypeGraph) -> String {
         match self {
-            Self::Variable(name, None) => name.clone(),
-            Self::Variable(name, Some(ty)) => format!("{name} is {}", types.edge_type_name(*ty)),
-            Self::Production(name, parts) => {
-                format!("{name}({})", list(parts, |part| part.to_text(types)))
+            Self::Variable(name, None, _) => name.clone(),
+            Self::Variable(name, Some(ty), nodes) => {
+                let nodes = unless_empty("(", &nodes.join(", "), ")");
+                format!("{name} is {}{nodes}", types.edge_type_name(*ty))
+            }
+            Self::Production(name, nodes, parts) => {
+                format!("{}({})", passing(name, nodes), list(parts, |part| part.to_text(types)))
             }
         }
     }
@@ -61,9 +78,10 @@ impl Term {
         match self {
             Self::Variable(name) => name.clone(),
             Self::New(ty) => format!("new {}", types.edge_type_name(*ty)),
-            Self::Production(name, parts) => {
-                format!("{name}({})", list(parts, |part| part.to_text(types)))
+            Self::Production(name, nodes, parts) => {
+                format!("{}({})", passing(name, nodes), list(parts, |part| part.to_text(types)))
             }
+            Self::Call(map, nodes, variable) => format!("{}({variable})", passing(map, nodes)),
         }
     }
 }
@@ -73,12 +91,14 @@ impl Step {
     pub fn to_text(&self, types: &TypeGraph) -> String {
         let named = |names: &[String]| unless_empty(" as ", &names.join(", "), "");
         match self {
-            Self::Apply { production, to, names, with } => {
+            Self::Apply { production, passes, to, names, with } => {
+                let production = passing(production, passes);
                 let with = list(with, |(local, name)| format!("{local} = {name}"));
                 let with = unless_empty(" with ", &with, "");
                 format!("apply {production} to {to}{}{with}", named(names))
             }
-            Self::Rewrite { rule, arguments, at, names } => {
+            Self::Rewrite { rule, passes, arguments, at, names } => {
+                let rule = passing(rule, passes);
                 let arguments = unless_empty("(", &list(arguments, |it| it.to_text(types)), ")");
                 format!("rewrite {rule}{arguments} at {at}{}", named(names))
             }
@@ -106,16 +126,32 @@ impl System {
     }
 }
 
+impl Style {
+    /// The generators use each definition in one formula.
+    fn definitions(&self) -> impl Iterator<Item = &Definition> {
+        let contracts = self.productions.iter().flat_map(|it| [&it.requires, &it.ensures]);
+        let guards = self.rules.iter().flat_map(|it| [&it.requires, &it.ensures]);
+        let invariants = self.invariants.iter().map(|(_, formula)| formula);
+        contracts.chain(guards).flatten().chain(invariants).flat_map(Formula::definitions)
+    }
+}
+
 impl fmt::Display for Style {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let types = &*self.types;
-        for ty in types.node_types() {
+        for ty in types.node_types().filter(|&ty| !types.is_number(ty)) {
             writeln!(f, "node {}", types.node_type_name(ty))?;
         }
         for ty in types.edge_types() {
             let tentacles = list(types.tentacles(ty), |&node| types.node_type_name(node).into());
             writeln!(f, "edge {}({tentacles})", types.edge_type_name(ty))?;
         }
+        for definition in self.definitions() {
+            let parameters = definition.parameters().map(|(name, ty)| (name.into(), ty));
+            let (parameters, body) = (typed(types, &Vec::from_iter(parameters)), definition.body());
+            writeln!(f, "define {}({parameters}): {}", definition.name(), body.to_text(types))?;
+        }
+        self.maps.iter().try_for_each(|map| writeln!(f, "{}", map.to_text(types)))?;
         self.productions.iter().try_for_each(|it| writeln!(f, "{}", it.to_text(types)))?;
         self.rules.iter().try_for_each(|rule| writeln!(f, "{}", rule.to_text(types)))?;
         for (name, formula) in &self.invariants {
@@ -135,6 +171,25 @@ impl fmt::Display for Case {
 
 fn block(types: &TypeGraph, edges: &[Edge]) -> String {
     format!("{{{}}}", unless_empty(" ", &list(edges, |edge| edge.to_text(types)), " "))
+}
+
+fn passing(name: &str, nodes: &[String]) -> String {
+    name.to_owned() + &unless_empty("[", &nodes.join(", "), "]")
+}
+
+fn takes(types: &TypeGraph, parameters: &[(String, NodeType)]) -> String {
+    unless_empty("[", &typed(types, parameters), "]")
+}
+
+fn typed(types: &TypeGraph, parameters: &[(String, NodeType)]) -> String {
+    list(parameters, |(name, ty)| format!("{name}: {}", types.node_type_name(*ty)))
+}
+
+fn guards(types: &TypeGraph, clauses: [&Option<Formula>; 2]) -> String {
+    let given = ["requires", "ensures"].into_iter().zip(clauses);
+    given
+        .filter_map(|(word, it)| Some(format!("\n  {word} {}", it.as_ref()?.to_text(types))))
+        .collect()
 }
 
 fn cost(cost: u32) -> String {

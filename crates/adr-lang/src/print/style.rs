@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 
 use super::{atom, labelled, names, spell};
 use crate::graph::{EdgeType, NodeType, TypeGraph};
-use crate::logic::{AssertedProduction, Clause, Definition, Formula, Grammar, Quantity};
+use crate::logic::{AssertedProduction, Clause, Definition, Formula, Grammar};
 use crate::quote;
 use crate::recover::{Action, Style};
 use crate::rewrite::{Map, Pattern, Rule, Term};
@@ -120,36 +120,12 @@ fn typed<'a>(types: &TypeGraph, parameters: impl Iterator<Item = (&'a str, NodeT
 
 /// Those that the style lists, and then any others that its formulas use.
 fn definitions(style: &Style) -> IndexSet<&Definition> {
-    let mut found: IndexSet<&Definition> = style.definitions().iter().collect();
-    let mut pending: Vec<&Formula> = found.iter().map(|it| it.body()).collect();
-    pending.extend(style.invariants().iter().map(|invariant| invariant.formula()));
+    let mut formulas: Vec<&Formula> = style.definitions().iter().map(Definition::body).collect();
+    formulas.extend(style.invariants().iter().map(|invariant| invariant.formula()));
     for clause in [Clause::Requires, Clause::Ensures] {
         let contracts = style.grammar().iter().filter_map(|(_, it)| it.clause(clause));
         let guards = style.rules().iter().filter_map(|(_, it)| it.guard(clause));
-        pending.extend(contracts.chain(guards).map(|query| query.formula()));
+        formulas.extend(contracts.chain(guards).map(|query| query.formula()));
     }
-    while let Some(formula) = pending.pop() {
-        match formula {
-            Formula::Defined(definition, _) if found.insert(definition) => {
-                pending.push(definition.body())
-            }
-            Formula::Not(inner) | Formula::Forall(_, inner) | Formula::Exists(_, inner) => {
-                pending.push(inner)
-            }
-            Formula::And(parts) | Formula::Or(parts) => pending.extend(parts),
-            Formula::Implies(premise, conclusion) => pending.extend([&**premise, &**conclusion]),
-            Formula::Compare(left, _, right) => {
-                for (_, quantity) in left.terms().iter().chain(right.terms()) {
-                    if let Quantity::Count(_, it)
-                    | Quantity::Sum(_, _, it)
-                    | Quantity::Distinct(_, _, it) = quantity
-                    {
-                        pending.push(it);
-                    }
-                }
-            }
-            _ => {}
-        }
-    }
-    found
+    style.definitions().iter().chain(formulas.into_iter().flat_map(Formula::definitions)).collect()
 }

@@ -5,13 +5,13 @@ use std::collections::HashMap;
 use adr_lang::logic::{Clause, Query};
 use adr_lang::recover::{Action, Style};
 use adr_lang::{Line, parse_line, print, quote};
-use adr_model::{Generator, Tally, for_each_seed, real};
+use adr_model::{Case, Generator, Tally, for_each_seed, real, with_and_without_everything};
 
 use crate::{load, play, state};
 
 const KEYWORDS: &str = "use node edge production requires ensures cost rule fault invariant keep \
                         system fixed is new apply to as with rewrite at fold add remove recover \
-                        forall exists not and or no true false";
+                        forall exists not and or no true false map define count sum distinct";
 
 const AWKWARD: [&str; 20] = [
     "_", "", " ", "a b", "a--b", "a-", "->", "7", "\"", "\\", "// x", "\n", "\r", "\0", "é",
@@ -21,13 +21,17 @@ const AWKWARD: [&str; 20] = [
 /// Replaces names by keywords and other awkward text, written wholly in escapes.
 fn with_awkward_names(random: &mut Generator, text: &str) -> String {
     let mut unused: Vec<_> = KEYWORDS.split(' ').chain(AWKWARD).collect();
+    // On an `int` tentacle, digits are no name.
+    unused.retain(|&name| name != "7" || !text.contains("int"));
     random.shuffle(&mut unused);
     let mut renamed = HashMap::new();
     let is_letter = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_';
     let parts = text.as_bytes().chunk_by(|a, b| is_letter(a) && is_letter(b));
     let rename = |part| {
         let part = str::from_utf8(part).unwrap();
-        if !part.starts_with(char::is_alphabetic) || KEYWORDS.split(' ').any(|word| word == part) {
+        if !part.starts_with(char::is_alphabetic)
+            || KEYWORDS.split(' ').chain(["int"]).any(|word| word == part)
+        {
             return part.to_owned();
         }
         let name = renamed.entry(part).or_insert_with(|| unused.pop().unwrap_or(part));
@@ -46,17 +50,39 @@ fn contents(style: &Style) -> String {
     });
     let rules = style.rules().iter().map(|(id, it)| {
         let (parameters, cost) = (Vec::from_iter(it.parameters()), style.cost(Action::Rewrite(id)));
-        format!("{:?}", (it.name(), it.kind(), parameters, it.left(), it.right(), cost))
+        let guards = [Clause::Requires, Clause::Ensures].map(|c| it.guard(c).map(Query::formula));
+        let takes = Vec::from_iter(it.node_parameters());
+        format!(
+            "{:?}",
+            (it.name(), it.kind(), takes, parameters, it.left(), it.right(), guards, cost)
+        )
     });
+    let rules = rules.chain(style.rules().maps().iter().map(|it| {
+        let (takes, clauses) = (Vec::from_iter(it.node_parameters()), Vec::from_iter(it.clauses()));
+        format!("{:?}", (it.name(), takes, it.from(), it.to(), clauses))
+    }));
     let invariants = style.invariants().iter().map(|it| format!("{:?}", (it.name(), it.formula())));
     let rest = format!("{:?}", (style.types(), Vec::from_iter(style.kept())));
     productions.chain(rules).chain(invariants).chain([rest]).collect::<Vec<_>>().join("\n")
 }
 
+/// A case that a file can state: its first edges touch each named node, and it keeps them.
+fn case(random: &mut Generator, length: usize) -> Case {
+    loop {
+        let case = random.case(length);
+        let (before, after) = (&case.initial, case.system().unwrap().edges());
+        let is_touched =
+            |name| [before, &after].iter().all(|it| adr_model::graph::nodes(it).contains(&name));
+        if case.style.types.named_nodes().all(|(name, _)| is_touched(name)) {
+            return case;
+        }
+    }
+}
+
 #[test]
 fn a_random_file_gives_the_forest_that_the_model_computes() {
-    for_each_seed(200, |random| {
-        let case = random.case(12);
+    with_and_without_everything(200, |random| {
+        let case = case(random, 12);
         let player = play(&case.to_string());
         let (types, loaded) = (&case.style.types, real::forest(player.engine().system()));
         assert_eq!(loaded.to_text(types), case.system().unwrap().to_text(types), "{case}");
@@ -91,8 +117,8 @@ fn a_random_style_loads_as_the_model_builds_it() {
 #[test]
 fn styles_systems_and_steps_read_back_the_same_whatever_their_names() {
     let mut tally = Tally::default();
-    for_each_seed(200, |random| {
-        let text = random.case(10).to_string();
+    with_and_without_everything(150, |random| {
+        let text = case(random, 10).to_string();
         let program = load(&with_awkward_names(random, &text)).unwrap();
         let style = print::style(program.style());
         assert_eq!(contents(load(&style).unwrap().style()), contents(program.style()), "{style}");

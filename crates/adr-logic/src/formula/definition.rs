@@ -5,9 +5,10 @@ use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use adr_graph::{NodeType, TypeGraph};
+use indexmap::IndexSet;
 
 use crate::formula::resolve::resolve;
-use crate::{Formula, LogicError};
+use crate::{Formula, LogicError, Quantity};
 
 /// A formula with parameters, used like a bare atom whose arguments are all in scope. Its body sees
 /// only its parameters, and only definitions made before it, so none can reach itself.
@@ -90,5 +91,38 @@ impl fmt::Debug for Definition {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Defined { name, parameters, body, .. } = &*self.0;
         f.debug_tuple("Definition").field(name).field(parameters).field(body).finish()
+    }
+}
+
+impl Formula {
+    /// The definitions that it uses, directly or through others, each once.
+    pub fn definitions(&self) -> Vec<&Definition> {
+        let (mut found, mut pending) = (IndexSet::new(), vec![self]);
+        while let Some(formula) = pending.pop() {
+            match formula {
+                Self::Defined(used, _) => pending.extend(found.insert(used).then(|| used.body())),
+                Self::Not(inner) | Self::Forall(_, inner) | Self::Exists(_, inner) => {
+                    pending.push(inner)
+                }
+                Self::And(parts) | Self::Or(parts) => pending.extend(parts),
+                Self::Implies(premise, conclusion) => pending.extend([&**premise, &**conclusion]),
+                Self::Compare(left, _, right) => {
+                    let terms = left.terms().iter().chain(right.terms());
+                    pending.extend(terms.filter_map(|(_, quantity)| match quantity {
+                        Quantity::Count(_, it)
+                        | Quantity::Sum(_, _, it)
+                        | Quantity::Distinct(_, _, it) => Some(&**it),
+                        Quantity::Number(_) | Quantity::Node(_) => None,
+                    }));
+                }
+                Self::True
+                | Self::False
+                | Self::Equal(..)
+                | Self::Edge(_)
+                | Self::No(_)
+                | Self::Path(_) => {}
+            }
+        }
+        found.into_iter().collect()
     }
 }

@@ -1,5 +1,7 @@
 //! Random steps and histories.
 
+use adr_logic::graph::NodeType;
+
 use super::Generator;
 use crate::{Case, Edge, State, Step, Style, System, Tree, graph};
 
@@ -64,7 +66,10 @@ impl Generator {
         let mut edge = self.edge(&style.types, 3);
         let known = graph::typed_nodes(&style.types, &system.edges());
         for (node, ty) in edge.nodes.iter_mut().zip(style.types.tentacles(edge.ty)) {
-            let fitting = known.iter().filter(|known| careless || known.1 == *ty);
+            // The model tells a number from a node by its spelling alone.
+            let is_alike = |other| style.types.is_number(other) == style.types.is_number(*ty);
+            let fitting =
+                known.iter().filter(|known| known.1 == *ty || (careless && is_alike(known.1)));
             if let Some((name, _)) = self.pick(fitting).filter(|_| self.chance(80)) {
                 *node = name.clone();
             }
@@ -84,14 +89,17 @@ impl Generator {
         let (edge, production) = self.pick(pairs.filter(|(e, p)| careless || e.ty == p.left))?;
         let mut with = Vec::new();
         for (local, _) in production.nodes(&style.types) {
-            if (careless || !production.interface.contains(&local)) && self.chance(25) {
-                let taken = self.pick(graph::nodes(&edges)).filter(|_| self.chance(10));
+            if (careless || production.created().contains(&local.as_str())) && self.chance(25) {
+                let taken = self
+                    .pick(graph::nodes(&edges))
+                    .filter(|it| self.chance(10) && !graph::is_numeral(it));
                 with.push((local, taken.map_or_else(|| self.given_name("u"), str::to_owned)));
             }
         }
         let names = self.names(system, production.right.len());
         Some(Step::Apply {
             production: production.name.clone(),
+            passes: self.passes(style, system, &production.takes),
             to: edge.name.clone(),
             names,
             with,
@@ -108,9 +116,34 @@ impl Generator {
             self.pick(rules).and_then(|places| self.pick(places))?.clone()
         };
         let parameters = if self.chance(70) { &style.rule(&rule).parameters[..] } else { &[] };
-        let arguments = parameters.iter().map(|&(_, ty)| self.closed_term(style, ty)).collect();
+        let arguments = parameters
+            .iter()
+            .map(|&(_, ty)| self.closed_term(style, ty, &system.live_nodes(style)))
+            .collect();
         let names = if self.chance(25) { self.names(system, 2) } else { Vec::new() };
-        Some(Step::Rewrite { rule, arguments, at, names })
+        let passes = self.passes(style, system, &style.rule(&rule).takes);
+        Some(Step::Rewrite { rule, passes, arguments, at, names })
+    }
+
+    /// Live nodes and any numerals, but now and then a node that is dead or has another type.
+    fn passes(
+        &mut self,
+        style: &Style,
+        system: &System,
+        takes: &[(String, NodeType)],
+    ) -> Vec<String> {
+        let passes = takes.iter().map(|&(_, ty)| {
+            if style.types.is_number(ty) {
+                return self.numeral().to_string();
+            }
+            let (live, careless) = (system.live_nodes(style), self.chance(4));
+            let fitting =
+                live.into_iter().filter(|it| it.1 == ty || (careless && !graph::is_numeral(&it.0)));
+            self.pick(fitting)
+                .filter(|_| self.chance(97))
+                .map_or("nowhere".into(), |(node, _)| node)
+        });
+        passes.collect()
     }
 
     /// Up to `most` new names, but now and then one too many or one that is taken.

@@ -18,18 +18,44 @@ pub struct Generator {
     rng: fastrand::Rng,
     names_given: usize,
     is_extended: bool,
+    has_node_parameters: bool,
+    has_maps: bool,
 }
 
 impl Generator {
     /// The generator with this seed.
     pub fn new(seed: u64) -> Self {
-        Self { rng: fastrand::Rng::with_seed(seed), names_given: 0, is_extended: false }
+        Self {
+            rng: fastrand::Rng::with_seed(seed),
+            names_given: 0,
+            is_extended: false,
+            has_node_parameters: false,
+            has_maps: false,
+        }
     }
 
     /// From now on it goes beyond the paper: numbers, named nodes, aggregates, paths and the rest.
     pub fn extended(&mut self) -> &mut Self {
         self.is_extended = true;
         self
+    }
+
+    /// From now on productions and rules may take node parameters, and rules may name nodes and
+    /// have guards.
+    pub fn with_node_parameters(&mut self) -> &mut Self {
+        self.has_node_parameters = true;
+        self
+    }
+
+    /// From now on styles have maps, which their rules may call.
+    pub fn with_maps(&mut self) -> &mut Self {
+        self.has_maps = true;
+        self
+    }
+
+    /// From now on it uses the whole language.
+    pub fn everything(&mut self) -> &mut Self {
+        self.extended().with_node_parameters().with_maps()
     }
 
     /// True, `percent` times in a hundred.
@@ -119,13 +145,19 @@ impl Generator {
         let interface = nodes.iter().map(|(name, _)| name.clone()).collect();
         let mut unused =
             ["y", "n", "z"].map(String::from).into_iter().chain((1..).map(|n| format!("k{n}")));
-        let mut right = Vec::new();
+        let (mut right, mut takes) = (Vec::new(), Vec::new());
         for slot in 0..[0, 1, 1, 1, 2, 2, 2, 2, 2, 3][self.number(0..=9)] {
             let ty = if self.chance(25) { left } else { self.edge_type(types) };
             let mut tentacles = Vec::new();
             for &wanted in types.tentacles(ty) {
                 let known = self.pick(nodes.iter().filter(|it| it.1 == wanted)).cloned();
                 match known {
+                    _ if self.has_node_parameters && takes.len() < 2 && self.chance(14) => {
+                        let parameter = (["w", "t"][takes.len()].to_owned(), wanted);
+                        tentacles.push(parameter.0.clone());
+                        nodes.push(parameter.clone());
+                        takes.push(parameter);
+                    }
                     Some((name, _)) if self.chance(75) => tentacles.push(name),
                     _ if types.is_number(wanted) => tentacles.push(self.numeral().to_string()),
                     _ => {
@@ -137,7 +169,7 @@ impl Generator {
             right.push(Edge { name: format!("s{slot}"), ty, nodes: tentacles, mark: self.mark() });
         }
         let name = self.name("p");
-        Production { name, left, interface, right, requires: None, ensures: None, cost: 1 }
+        Production { name, left, interface, takes, right, requires: None, ensures: None, cost: 1 }
     }
 
     /// Types and two to six productions, and nothing else.
@@ -153,7 +185,7 @@ impl Generator {
     /// Gives the production each clause of a contract, `percent` times in a hundred.
     pub fn contract(&mut self, types: &TypeGraph, production: &mut Production, percent: u32) {
         let nodes = production.nodes(types);
-        let interface = &nodes[..production.interface.len()];
+        let interface = &nodes[..production.interface.len() + production.takes.len()];
         production.requires = self.chance(percent).then(|| self.formula(types, interface));
         production.ensures = self.chance(percent).then(|| self.formula(types, &nodes));
     }
@@ -165,6 +197,7 @@ impl Generator {
             self.contract(&style.types, production, 12);
             production.cost = self.cost();
         }
+        self.maps(&mut style);
         style.rules = (0..self.number(1..=5)).map(|_| self.rule(&style)).collect();
         for _ in 0..self.number(1..=2) {
             style.invariants.push((self.name("i"), self.invariant(&style.types)));
@@ -191,6 +224,7 @@ impl Generator {
             }
             style.productions.push(production);
         }
+        self.maps(&mut style);
         style.rules = (0..self.number(3..=6)).map(|_| self.rule(&style)).collect();
         style
     }

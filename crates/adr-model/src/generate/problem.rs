@@ -40,7 +40,9 @@ impl Generator {
             let mut shared = crate::graph::nodes(&case.initial);
             shared.retain(|_| self.chance(sharing));
             // The copy of a step on a generated name is illegal, and then we draw again.
-            let rename = |name: &String| match shared.contains(&name.as_str()) {
+            let rename = |name: &String| match shared.contains(&name.as_str())
+                || crate::graph::is_numeral(name)
+            {
                 true => name.clone(),
                 false => format!("{name}b"),
             };
@@ -64,14 +66,9 @@ impl Generator {
         style.invariants.clear();
         style.rules.truncate(self.number(0..=3));
         let (initial, ty) = (self.initial(&style), self.edge_type(&style.types));
-        style.rules.push(Rule {
-            name: self.name("fail"),
-            fault: true,
-            parameters: Vec::new(),
-            left: Pattern::Variable("v".into(), Some(ty)),
-            right: Term::New(self.compatible(&style, ty)),
-            cost: 1,
-        });
+        let (name, left) = (self.name("fail"), Pattern::Variable("v".into(), Some(ty), Vec::new()));
+        let right = Term::New(self.compatible(&style, ty));
+        style.rules.push(Rule { fault: true, ..Rule::new(&name, left, right) });
         let length = self.number(0..=6);
         let steps = self.history(&style, &System::new(&initial), length);
         Case { style, initial, steps }
@@ -97,6 +94,7 @@ impl Generator {
                 style.productions.push(Production { cost: self.cost(), ..production });
             }
         }
+        self.maps(&mut style);
         style.rules = (0..3).map(|_| self.rule(&style)).collect();
         style.keep = style.types.edge_types().filter(|_| self.chance(10)).collect();
         style
@@ -168,7 +166,7 @@ fn twin(edge: &Edge, rename: &impl Fn(&String) -> String) -> Edge {
 }
 
 fn twin_step(step: &Step, rename: &impl Fn(&String) -> String) -> Step {
-    let mut step = step.clone();
+    let mut step = step.clone().passing(step.passes().iter().map(rename).collect());
     let names: Vec<&mut String> = match &mut step {
         Step::Apply { to, names, with, .. } => {
             names.iter_mut().chain(with.iter_mut().map(|(_, name)| name)).chain([to]).collect()

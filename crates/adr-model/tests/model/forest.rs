@@ -149,13 +149,13 @@ impl Twins {
                 assert!(
                     sort == child.ty() || self.real.misfits().any(|it| it == (sort, child.ty()))
                 );
-                for &node in child.nodes().iter().filter(|node| !vertex.nodes().contains(node)) {
-                    assert_eq!(self.real.creator(node), Some(vertex));
-                }
+            }
+            for (_, node) in tree.created(style) {
+                assert_eq!(self.real.creator(real::node(self.real.graph(), &node)), Some(vertex));
             }
             // On its own nodes a subtree is what its productions derive: the graph is γ of the forest.
             assert_eq!(tree.moved(style, &tree.edge.nodes), *tree);
-            assert!(vertex.design().is_isomorphic(&design(style, tree)));
+            assert!(vertex.design().is_isomorphic(&design(style, tree, vertex)));
         }
         for production in self.real.grammar().ids() {
             let scan = self.real.vertices().filter(|it| it.production() == Some(production));
@@ -192,9 +192,12 @@ impl Twins {
 }
 
 /// The graph of a subtree, read as if its interface nodes were distinct.
-fn design(style: &Style, tree: &Tree) -> Design {
-    let interface: Vec<String> = (0..tree.edge.nodes.len()).map(|n| format!("#{n}")).collect();
-    let edges = tree.moved(style, &interface).graph();
+fn design(style: &Style, tree: &Tree, vertex: Vertex<'_>) -> Design {
+    let context = vertex.design_in_context().1.into_iter();
+    let context = context.map(|node| vertex.system().graph().node_name(node).to_string());
+    let interface: Vec<String> =
+        (0..tree.edge.nodes.len()).map(|n| format!("#{n}")).chain(context).collect();
+    let edges = tree.design(style);
     let nodes = [real::strs(&interface), graph::nodes(&edges)].concat();
     let number = |node: &String| nodes.iter().position(|it| it == node).unwrap();
     let mut design = Design::new(interface.len());
@@ -204,7 +207,7 @@ fn design(style: &Style, tree: &Tree) -> Design {
     design
 }
 
-fn live(seeds: u64, rounds: usize, style: fn(&mut Generator) -> Style) {
+fn live(seeds: u64, rounds: usize, style: fn(&mut Generator) -> Style) -> Tally {
     let mut tally = Tally::default();
     for_each_seed(seeds, |random| {
         let mut twins = Twins::new(style(random), random);
@@ -221,7 +224,26 @@ fn live(seeds: u64, rounds: usize, style: fn(&mut Generator) -> Style) {
             } else {
                 let step = random.step(&twins.case.style, model);
                 let is_rewrite = matches!(step, Step::Rewrite { .. });
+                let rule = if let Step::Rewrite { rule, .. } = &step {
+                    Some(twins.case.style.rule(rule))
+                } else {
+                    None
+                };
+                let calls = rule.is_some_and(|rule| !rule.right.calls().is_empty());
+                let is_guarded =
+                    rule.is_some_and(|it| it.requires.is_some() || it.ensures.is_some());
+                let passes = !step.passes().is_empty();
                 let accepted = twins.step(step);
+                for (kind, happened) in [
+                    ("a map is called", accepted && calls),
+                    ("a rule takes a node", accepted && is_rewrite && passes),
+                    ("a guard holds", accepted && is_guarded),
+                    ("a guarded rule is refused", !accepted && is_guarded),
+                ] {
+                    if !twins.case.style.maps.is_empty() {
+                        tally.count(kind, happened);
+                    }
+                }
                 tally.count("rewritten", accepted && is_rewrite);
                 tally.count("refused", !accepted);
             }
@@ -237,20 +259,30 @@ fn live(seeds: u64, rounds: usize, style: fn(&mut Generator) -> Style) {
             }
         }
     });
-    tally.assert_each_at_least(100);
+    tally
 }
 
 #[test]
 fn forest_graph_names_identities_and_matches_agree_with_the_model() {
-    live(120, 32, Generator::style);
+    live(120, 32, Generator::style).assert_each_at_least(100);
 }
 
 #[test]
 fn they_agree_where_rules_move_copy_and_compare_deep_subtrees() {
-    live(80, 40, Generator::recursive_style);
+    live(80, 40, Generator::recursive_style).assert_each_at_least(100);
 }
 
 #[test]
 fn they_still_agree_once_slots_and_names_are_reused() {
-    live(2, 1200, Generator::recursive_style);
+    live(2, 1200, Generator::recursive_style).assert_each_at_least(100);
+}
+
+#[test]
+fn they_agree_with_numbers_node_parameters_guards_and_maps() {
+    live(150, 32, |random| random.everything().style()).assert_each_at_least(20);
+}
+
+#[test]
+fn they_agree_where_maps_recurse_and_subtrees_hold_arguments() {
+    live(120, 40, |random| random.everything().recursive_style()).assert_each_at_least(50);
 }

@@ -51,7 +51,7 @@ pub(crate) fn assert_consistent(graph: &Graph) {
         }
     }
     for node in nodes {
-        assert_eq!(graph.node_named(&graph.node_name(node).to_string()), Some(node));
+        assert_eq!(real::node(graph, &graph.node_name(node).to_string()), node);
         let on_node = |&(id, _, nodes): &(EdgeId, _, &[NodeId])| {
             (0..nodes.len()).filter(|&at| nodes[at] == node).map(|at| (id, at)).collect::<Vec<_>>()
         };

@@ -3,7 +3,7 @@
 
 use adr_logic::Query;
 use adr_logic::graph::Graph;
-use adr_model::{Edge, Tally, graph, in_both_languages, logic, real};
+use adr_model::{Edge, Style, System, Tally, graph, in_both_languages, logic, real};
 
 use crate::logic::Assignment;
 
@@ -88,4 +88,33 @@ fn so_is_that_of_an_ensures_which_names_created_nodes() {
         }
     });
     tally.assert_each_at_least(1000);
+}
+
+#[test]
+fn it_is_free_in_the_node_parameters_too() {
+    let mut tally = Tally::default();
+    in_both_languages(1500, |random| {
+        let types = random.with_node_parameters().types();
+        let edge = random.edge(&types, 3);
+        let production = random.production(&types, edge.ty);
+        if production.takes.is_empty() {
+            return;
+        }
+        let formula = random.formula(&types, &[]);
+        let after = Query::new(&types, formula.clone(), &[]).unwrap();
+        let before = after.before(real::production(&types, &production).production()).unwrap();
+        for _ in 0..4 {
+            let edges = [vec![edge.clone()], random.graph(&types, 5)].concat();
+            let choices = System::new(&edges).choices(&Style::new(&types), &production.takes);
+            let Some(passes) = random.pick(choices) else { continue };
+            let result = graph::replace_passing(&edges, 0, &production, &passes).0;
+            let truth = logic::holds(&formula, &result, &[]);
+            let given: Vec<_> =
+                production.takes.iter().map(|it| it.0.clone()).zip(passes).collect();
+            let found = read(&before, &real::graph(&types, &edges), &edges, 1, &given);
+            assert_eq!(found, truth, "wp({production:?}, {after}) = {before} on {edges:?}");
+            tally.count(if truth { "true" } else { "false" }, true);
+        }
+    });
+    tally.assert_each_at_least(300);
 }

@@ -6,6 +6,7 @@
 mod import;
 mod invariants;
 mod lab;
+mod maps;
 mod matching;
 mod plot;
 mod process;
@@ -23,8 +24,9 @@ use lab::Lab;
 
 type Group = fn(&mut Lab) -> Result<()>;
 
-const GROUPS: [(&str, Group); 6] = [
+const GROUPS: [(&str, Group); 7] = [
     ("matching", matching::run),
+    ("maps", maps::run),
     ("invariants", invariants::run),
     ("recovery", recovery::run),
     ("watch", watch::run),

@@ -58,8 +58,17 @@ pub fn term(system: &System, numbered: bool) -> String {
 /// Runs a command such as `frew in FLIGHTS` on a term of the flights. The module `FLIGHTS` has the
 /// rule `cf`, and `ENDLESS` also has `back`.
 pub fn rewrite(command: &str, term: &str) -> Result<Rewritten> {
+    rewrite_in(include_str!("flights.maude"), command, term)
+}
+
+/// Turns a pool of workers into a line, by conditional rules.
+pub fn line_up(term: &str) -> Result<Rewritten> {
+    rewrite_in(include_str!("workers.maude"), "rew [1] in WORKERS", term)
+}
+
+fn rewrite_in(module: &str, command: &str, term: &str) -> Result<Rewritten> {
     let commands = format!("{command} : {term} .");
-    let output = run(include_str!("flights.maude"), &commands, Duration::from_secs(120))?;
+    let output = run(module, &commands, Duration::from_secs(120))?;
     let output = output.context("Maude did not finish")?;
     let (rewrites, time) = statistics(&output)?;
     let result = output.lines().find(|line| line.starts_with("result"));

@@ -1,13 +1,13 @@
 //! The files that a command reads, and the names that its options give.
 
-use std::fs::{self, File};
+use std::fs;
 use std::io::{self, Read};
 use std::path::Path;
 
 use adr_lang::limits::MAX_TEXT_BYTES;
 use adr_lang::{FileName, Player, Program, Resolver, quote};
 
-use crate::output::{cause, diagnose, warn};
+use crate::output::{cause, check_warnings, diagnose, warn};
 use crate::status::Failure;
 
 /// The path that means standard input.
@@ -23,7 +23,7 @@ pub(crate) struct Files {
 impl Files {
     /// Reads the files, and shows their warnings.
     pub(crate) fn load(&self) -> Result<Program, Failure> {
-        Ok(with_warnings(adr_lang::load(&self.paths, &mut FileSystem)?))
+        with_warnings(adr_lang::load(&self.paths, &mut FileSystem)?)
     }
 
     /// Reads the files, and plays their steps.
@@ -40,14 +40,19 @@ pub(crate) fn play(program: Program) -> Result<Player, Failure> {
     Ok(played.map(|()| player)?)
 }
 
-/// Shows a program's warnings.
-pub(crate) fn with_warnings(program: Program) -> Program {
+/// Shows a program's warnings. Fails if they are denied, or if it declares nothing.
+pub(crate) fn with_warnings(program: Program) -> Result<Program, Failure> {
     diagnose(program.warnings());
-    // A failed export leaves an empty file, which must not pass a check in silence.
-    if program.style().types().edge_types().len() == 0 {
+    let (style, types) = (program.style(), program.style().types());
+    if types.edge_types().len() == 0 {
+        // A failed export leaves empty input, which must not pass a check.
+        if types.node_types().len() + style.invariants().len() + style.definitions().len() == 0 {
+            let help = "if another program wrote it, that program may have failed";
+            return Err(Failure::with_help("the input is empty: it declares nothing", help));
+        }
         warn("the files declare no edge types, so the system is empty");
     }
-    program
+    check_warnings().map(|()| program)
 }
 
 /// Real files, and standard input.
@@ -59,44 +64,25 @@ impl Resolver for FileSystem {
         if from.is_none() && path == STDIN {
             return Ok(FileName::new("<stdin>", STDIN));
         }
-        let folder = from.and_then(|file| Path::new(file.name()).parent());
-        let path = folder.unwrap_or(Path::new("")).join(path);
-        let metadata = fs::metadata(&path).map_err(|error| cause(&error))?;
-        if metadata.is_dir() {
-            return Err("it is a folder".into());
-        }
-        // A pipe given on the command line is meant. One that a file names could block for ever.
-        if from.is_some() && !metadata.is_file() {
-            return Err("it is not a regular file".into());
-        }
-        if metadata.len() > MAX_TEXT_BYTES as u64 {
-            return Err(format!("it passes the limit of {MAX_TEXT_BYTES} bytes of text"));
-        }
-        Ok(FileName::new(path.to_string_lossy(), identity(&path)))
+        adr_lang::FileSystem.resolve(path, from)
     }
 
     fn read(&mut self, file: &FileName) -> Result<Vec<u8>, String> {
-        let bytes = match file.identity() {
-            STDIN => read_bounded(io::stdin().lock(), 0),
-            _ => {
-                File::open(file.name()).and_then(|file| read_bounded(&file, file.metadata()?.len()))
-            }
-        };
-        bytes.map_err(|error| cause(&error))
+        if file.identity() != STDIN {
+            return adr_lang::FileSystem.read(file);
+        }
+        let (mut input, mut bytes) =
+            (io::stdin().lock().take(MAX_TEXT_BYTES as u64 + 1), Vec::new());
+        if input.read_to_end(&mut bytes).map_err(|error| cause(&error))? == 0 {
+            warn("standard input is empty");
+        }
+        Ok(bytes)
     }
 }
 
 /// What all paths to one file have in common. A pipe has no canonical path.
 pub(crate) fn identity(path: &Path) -> String {
     fs::canonicalize(path).as_deref().unwrap_or(path).to_string_lossy().into_owned()
-}
-
-fn read_bounded(reader: impl Read, expected: u64) -> io::Result<Vec<u8>> {
-    let limit = MAX_TEXT_BYTES as u64 + 1;
-    let mut bytes = Vec::new();
-    bytes.try_reserve_exact(expected.min(limit) as usize)?;
-    reader.take(limit).read_to_end(&mut bytes)?;
-    Ok(bytes)
 }
 
 /// Looks up a name that an option gives, as it is or else as a file would spell it.

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod append;
 mod commands;
 mod input;
 mod output;
@@ -26,12 +27,20 @@ struct Cli {
     /// When to use colour; `auto` follows the terminal and NO_COLOR
     #[arg(long, global = true, value_name = "WHEN", default_value = "auto", display_order = 100)]
     color: ColorWhen,
+
+    /// Exit with 2 if there is any warning
+    #[arg(long, global = true, display_order = 101)]
+    deny_warnings: bool,
 }
 
 fn main() -> ExitCode {
     let cli = Cli::parse();
     cli.color.choose();
+    if cli.deny_warnings {
+        output::deny_warnings();
+    }
     let mut out = Output::stdout();
-    let result = cli.command.run(&mut out);
+    let result =
+        cli.command.run(&mut out).and_then(|status| output::check_warnings().map(|()| status));
     out.finish().and(result).unwrap_or_else(|failure| failure.report()).into()
 }

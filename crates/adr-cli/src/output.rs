@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::io::{self, BufWriter, StdoutLock, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use adr_lang::{Color, Diagnostic, Diagnostics, Severity};
 use anstream::{AutoStream, ColorChoice};
@@ -115,8 +116,24 @@ impl ColorWhen {
     }
 }
 
+static DENIES_WARNINGS: AtomicBool = AtomicBool::new(false);
+static HAS_WARNED: AtomicBool = AtomicBool::new(false);
+
+/// From now on [`check_warnings`] fails once there has been a warning.
+pub(crate) fn deny_warnings() {
+    DENIES_WARNINGS.store(true, Ordering::Relaxed);
+}
+
+pub(crate) fn check_warnings() -> Result<(), Failure> {
+    if DENIES_WARNINGS.load(Ordering::Relaxed) && HAS_WARNED.load(Ordering::Relaxed) {
+        return Err(Failure::new("there are warnings, and `--deny-warnings` is on"));
+    }
+    Ok(())
+}
+
 /// Writes diagnostics to standard error.
 pub(crate) fn diagnose(diagnostics: &Diagnostics) {
+    HAS_WARNED.fetch_or(diagnostics.warning_count() > 0, Ordering::Relaxed);
     let is_plain = AutoStream::choice(&io::stderr()) == ColorChoice::Never;
     let text = diagnostics.render(if is_plain { Color::Plain } else { Color::Ansi });
     // If standard error is closed, there is nobody to tell.

@@ -109,7 +109,7 @@ fn decode_utf16<'a>(encoding: &'static Encoding, bytes: &[u8]) -> Decoded<'a> {
 }
 
 /// The encoding, and the bytes after its mark. Unmarked UTF-16 shows in the zero bytes of ASCII.
-fn sniff(bytes: &[u8]) -> (&'static Encoding, &[u8]) {
+pub(crate) fn sniff(bytes: &[u8]) -> (&'static Encoding, &[u8]) {
     if let Some((encoding, mark)) = Encoding::for_bom(bytes) {
         return (encoding, &bytes[mark..]);
     }

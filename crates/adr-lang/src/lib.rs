@@ -1,8 +1,11 @@
 #![doc = include_str!("../README.md")]
 
+mod appendix;
 mod decode;
 mod diagnostic;
 mod elaborate;
+#[cfg(feature = "fs")]
+mod file_system;
 mod files;
 pub mod journal;
 pub mod limits;
@@ -23,8 +26,11 @@ mod syntax;
 pub use adr_recover as recover;
 pub use adr_recover::{graph, logic, rewrite, track};
 
+pub use appendix::Appendix;
 pub use decode::{DecodeError, decode};
 pub use diagnostic::{Color, Diagnostic, Diagnostics, Severity, nearest, printable};
+#[cfg(feature = "fs")]
+pub use file_system::FileSystem;
 pub use line::{parse_line, parse_request, parse_start, parse_steps};
 pub use name::quote;
 pub use player::{Played, Player};

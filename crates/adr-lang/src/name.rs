@@ -21,10 +21,15 @@ pub fn quote(name: &str) -> Cow<'_, str> {
         return quoted;
     }
     // Reading composes accents, but leaves escaped ones alone.
+    escaped(&quoted).into()
+}
+
+/// A name that is quoted if need be, as a JSON string in ASCII.
+pub(crate) fn escaped(quoted: &str) -> String {
     let mark = if quoted.starts_with('"') { "" } else { "\"" };
     let escaped = quoted.encode_utf16().map(|unit| match u8::try_from(unit) {
         Ok(byte) if byte.is_ascii() => char::from(byte).to_string(),
         _ => format!("\\u{unit:04x}"),
     });
-    format!("{mark}{}{mark}", escaped.collect::<String>()).into()
+    format!("{mark}{}{mark}", escaped.collect::<String>())
 }

@@ -23,6 +23,16 @@ use crate::{elaborate, parser, quote, syntax};
 /// Playing does not read the invariants. To learn what each step broke and healed, call
 /// [`Engine::check`] after it; [`Graph::last_change`](crate::graph::Graph::last_change) says what
 /// it changed.
+///
+/// ```
+/// let text = "node Port  edge Down(Port)  invariant up: no Down  add d: Down(u)  remove d";
+/// let (mut player, mut validity) = (adr_lang::load_str("site.adr", text)?.start(), Vec::new());
+/// while let Some(_played) = player.step().transpose()? {
+///     validity.push(player.engine_mut().is_valid());
+/// }
+/// assert_eq!(validity, [false, true]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Player {
     program: Program,

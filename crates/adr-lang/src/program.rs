@@ -20,6 +20,19 @@ use crate::syntax;
 use crate::track::System;
 
 /// A style, an initial system, and steps that fit the style but have not been performed.
+///
+/// ```
+/// let program = adr_lang::load_str("site.adr", "
+///     node Port  edge Client, Server(Port)
+///     invariant served: forall Client(port). Server(prot)
+///     system { c: Client(u) }
+/// ")?;
+/// let slip = program.warnings().iter().next().ok_or("no warning")?;
+/// assert_eq!(slip.location().map(|place| place.line), Some(3));
+/// assert!(slip.help().eq(["did you mean `port`?"]));
+/// assert_eq!(program.play()?.engine().graph().edge_count(), 1);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone)]
 pub struct Program {
     pub(crate) sources: Sources,

@@ -117,10 +117,18 @@ impl Style {
         Ok(())
     }
 
-    /// Sets what a step costs. Fails on 0.
+    /// Sets what a step costs. Fails on 0, or on a production or rule of another style.
     pub fn set_cost(&mut self, action: Action, cost: u32) -> Result<(), StyleError> {
         if cost == 0 {
             return Err(StyleError::FreeStep);
+        }
+        let is_ours = match action {
+            Action::Apply(production) => self.grammar().production(production).is_some(),
+            Action::Rewrite(rule) => self.rules.get(rule).is_some(),
+            Action::Fold => true,
+        };
+        if !is_ours {
+            return Err(StyleError::Foreign);
         }
         self.costs.insert(action, cost);
         Ok(())

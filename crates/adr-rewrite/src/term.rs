@@ -8,6 +8,16 @@ use crate::graph::EdgeType;
 use crate::logic::ProductionId;
 
 /// The left side of a rule.
+///
+#[doc = concat!(include_str!("pipeline.md"), r#"
+use adr_rewrite::Pattern;
+
+let pattern = Pattern::production(then, [Pattern::variable("x"), Pattern::typed("y", stage)]);
+assert_eq!(pattern, Pattern::parse(&grammar, "then(x, y is Stage)")?);
+let slip = Pattern::parse(&grammar, "then(x, y is Stag)").unwrap_err();
+assert_eq!(slip.to_string(), "1:14: unknown edge type `Stag`; did you mean `Stage`?");
+# Ok::<(), Box<dyn std::error::Error>>(())
+```"#)]
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Pattern {
@@ -22,6 +32,16 @@ pub enum Pattern {
 }
 
 /// The right side of a rule, or an argument for one of its parameters.
+///
+#[doc = concat!(include_str!("pipeline.md"), r#"
+use adr_rewrite::Term;
+
+let term = Term::production(then, [Term::variable("x"), Term::New(stage)]);
+assert_eq!(term, Term::parse(&grammar, "then(x, new Stage)")?);
+assert_eq!(term.to_text(&grammar), "then(x, new Stage)");
+assert_eq!(term.design(&grammar)?.node_count(), 3);
+# Ok::<(), Box<dyn std::error::Error>>(())
+```"#)]
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Term {

@@ -46,7 +46,8 @@ impl System {
         &self,
         production: ProductionId,
     ) -> impl ExactSizeIterator<Item = (Vertex<'_>, Children<'_>)> {
-        let table = self.forest.tables.get(production.index());
+        let table =
+            self.forest.tables.get(production.index()).filter(|it| it.production == production);
         let vertices = table.map_or(&[][..], |table| &table.vertices);
         vertices.iter().enumerate().map(move |(row, &id)| {
             (self.view(id), Children::new(self, table.map_or(&[], |table| table.row(row))))

@@ -9,7 +9,8 @@ use anyhow::{Context, Result, bail};
 
 use crate::workspace;
 
-const GROUPS: [&str; 6] = ["matching", "invariants", "recovery", "watch", "stress", "import"];
+const GROUPS: [&str; 7] =
+    ["matching", "maps", "invariants", "recovery", "watch", "stress", "import"];
 
 /// The groups that run the `adr` program.
 const NEED_THE_PROGRAM: [&str; 2] = ["invariants", "watch"];

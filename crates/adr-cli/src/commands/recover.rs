@@ -8,6 +8,7 @@ use adr_recover::track::Vertex;
 use adr_recover::{EdgeSummary, Engine, Options, Plan, Recovery, Style};
 use serde::Serialize;
 
+use crate::append::LastFile;
 use crate::input::{Files, look_up};
 use crate::output::Output;
 use crate::planning;
@@ -39,12 +40,17 @@ pub(crate) struct Args {
     #[arg(long)]
     explain: bool,
 
+    /// Append the best plan to the last file, in that file's own encoding
+    #[arg(long)]
+    write: bool,
+
     /// Print JSON
     #[arg(long)]
     json: bool,
 }
 
 pub(crate) fn run(args: &Args, out: &mut Output) -> Result<Status, Failure> {
+    let last_file = args.write.then(|| LastFile::open(&args.files)).transpose()?;
     let mut player = args.files.play()?;
     if !args.json {
         violations::imported(&mut player).iter().for_each(|line| plans::comment(out, line));
@@ -52,6 +58,9 @@ pub(crate) fn run(args: &Args, out: &mut Output) -> Result<Status, Failure> {
     let mut engine = player.into_engine();
     let options = args.options(&engine)?;
     let recovery = planning::search(&mut engine, options)?;
+    if let Some(file) = last_file {
+        file.append(&engine, recovery.best().map_or(&[], Plan::steps))?;
+    }
     let explanation = args.explain.then(|| method::explain(&mut engine, &recovery)).transpose()?;
     if args.json {
         out.json(&RecoveryJson::new(engine.style(), &recovery, explanation));

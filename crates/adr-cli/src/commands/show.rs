@@ -88,6 +88,8 @@ struct VertexJson<'s> {
     r#type: &'s str,
     nodes: Vec<Text<'s>>,
     production: Option<&'s str>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    arguments: Vec<Text<'s>>,
     children: Vec<Text<'s>>,
     missing: bool,
 }
@@ -100,6 +102,10 @@ impl<'s> From<Vertex<'s>> for VertexJson<'s> {
             r#type,
             nodes,
             production: vertex.production().map(|id| vertex.system().grammar().name(id)),
+            arguments: vertex
+                .arguments()
+                .map(|it| Text(vertex.system().graph().node_name(it)))
+                .collect(),
             children: vertex.children().map(|child| Text(child.name())).collect(),
             missing: vertex.is_missing(),
         }

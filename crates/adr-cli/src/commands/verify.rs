@@ -2,7 +2,7 @@
 
 use adr_lang::{print, quote};
 use adr_recover::Style;
-use adr_recover::graph::{GivenNames, Slot};
+use adr_recover::graph::{GivenNames, Origin, Slot};
 use adr_recover::logic::verify::{Claim, Counterexample, Limits, Protection, Verdict};
 use adr_recover::logic::{Invariant, ProductionId};
 use adr_recover::rewrite::RuleKind;
@@ -11,6 +11,7 @@ use serde::Serialize;
 use crate::input::Files;
 use crate::output::{Output, Palette, warn};
 use crate::report::text::{self, count, listed, number};
+use crate::report::unchecked::Unchecked;
 use crate::selection::Selection;
 use crate::status::{Failure, Status};
 
@@ -53,7 +54,12 @@ pub(crate) fn run(args: &Args, out: &mut Output) -> Result<Status, Failure> {
     let claims = claims(style, &args.selection)?;
     if args.smtlib {
         for (_, claim) in claims {
-            let script = claim.to_smtlib().map_err(|error| Failure::new(error.to_string()))?;
+            // A solver's answers stay in step with the checks, even past one that it cannot be asked.
+            let script = claim.to_smtlib().unwrap_or_else(|error| {
+                let (production, goal) = (quote(claim.production().name()), goal(&claim));
+                warn(format!("no query for `{production}` and its {goal}: {error}"));
+                "(echo \"unknown\")\n".into()
+            });
             writeln!(out, "{script}(reset)\n");
         }
         return Ok(Status::Success);
@@ -87,6 +93,7 @@ pub(crate) fn run(args: &Args, out: &mut Output) -> Result<Status, Failure> {
         let [proved, refuted, unknown] = [proved, refuted, unknown].map(number);
         let checks = count(checks.len(), "check");
         writeln!(out, "{checks}: {proved} proved, {refuted} refuted, {unknown} unknown.");
+        Unchecked::of(style).write(out, args.selection.is_everything());
     }
     Ok(match (refuted, unknown) {
         (0, 0) => Status::Success,
@@ -159,10 +166,16 @@ impl<'s> Check<'s> {
         // The production's own names make the outcome easy to read, unless the graph has taken one.
         let slots = production.right().iter().map(Slot::name);
         let edges: Vec<&str> = slots.take_while(|name| graph.edge_named(name).is_none()).collect();
-        let created = production.nodes().skip(production.arity());
-        let nodes: Vec<(&str, &str)> = created.map(|(name, _)| (name, name)).collect();
+        let created =
+            production.nodes().zip(production.origins()).filter(|&(_, it)| it == Origin::Created);
+        let free =
+            created.map(|((name, _), _)| name).filter(|name| graph.node_named(name).is_none());
+        let nodes: Vec<(&str, &str)> = free.map(|name| (name, name)).collect();
         let edge = text::name(graph.edge_name(example.edge()));
-        write!(out, "    apply {} to {edge}", quote(production.name()));
+        let passes = example.arguments();
+        let passes =
+            if passes.is_empty() { String::new() } else { format!("[{}]", text::names(passes)) };
+        write!(out, "    apply {}{passes} to {edge}", quote(production.name()));
         if !edges.is_empty() {
             write!(out, " as {}", listed(|| edges.iter().map(|name| quote(name))));
         }
@@ -194,7 +207,10 @@ impl<'s> Check<'s> {
             return Some("`ensures` is false, and the step is refused".into());
         };
         let mut graph = example.graph().clone();
-        graph.apply(self.claim.production(), example.edge(), names).ok()?;
+        let passed = example.arguments().iter().zip(self.claim.production().parameters());
+        let passed: Vec<_> =
+            passed.map(|(name, (_, ty))| graph.argument(name, ty).ok()).collect::<Option<_>>()?;
+        graph.apply(self.claim.production(), example.edge(), names.passing(&passed)).ok()?;
         let violations = invariant.violations(&graph).ok()?;
         invariant.explain_with(&graph, violations.first()?, &|name| quote(name).into_owned())
     }
@@ -224,6 +240,7 @@ fn write_json(out: &mut Output, style: &Style, checks: &[Check<'_>]) {
     struct Report<'s> {
         checks: Vec<CheckJson<'s>>,
         rules: Vec<RuleJson<'s>>,
+        unchecked: Unchecked<'s>,
     }
 
     #[derive(Serialize)]
@@ -239,6 +256,7 @@ fn write_json(out: &mut Output, style: &Style, checks: &[Check<'_>]) {
     out.json(&Report {
         checks: checks.iter().map(CheckJson::new).collect(),
         rules: rules.collect(),
+        unchecked: Unchecked::of(style),
     });
 }
 
@@ -256,6 +274,8 @@ struct CheckJson<'s> {
 struct CounterexampleJson {
     system: String,
     at: String,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    arguments: Vec<String>,
     smallest: bool,
 }
 
@@ -269,6 +289,7 @@ impl<'s> CheckJson<'s> {
         let counterexample = example.map(|example| CounterexampleJson {
             system: print::graph(example.graph()),
             at: example.graph().edge_name(example.edge()).to_string(),
+            arguments: example.arguments().into(),
             smallest: example.is_smallest(),
         });
         let production = claim.production();

@@ -9,4 +9,5 @@ pub(crate) mod plans;
 pub(crate) mod sarif;
 pub(crate) mod text;
 pub(crate) mod tree;
+pub(crate) mod unchecked;
 pub(crate) mod violations;

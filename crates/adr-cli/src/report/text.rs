@@ -3,7 +3,7 @@
 use std::fmt::{self, Display};
 
 use adr_lang::quote;
-use adr_recover::graph::{Edge, Graph, Mark, Name, NodeId};
+use adr_recover::graph::{Edge, Graph, Mark, Name, NodeId, numeral};
 use adr_recover::logic::ProductionId;
 use adr_recover::{EdgeSummary, Style};
 
@@ -35,18 +35,20 @@ pub(crate) fn summary(edge: &EdgeSummary) -> impl Display {
     fmt::from_fn(move |f| write!(f, "{name}: {ty}({})", names(&edge.nodes)))
 }
 
-/// Names between commas, quoted if need be.
+/// Names between commas, quoted if need be. A numeral stays as it is.
 pub(crate) fn names(names: &[String]) -> impl Display {
-    listed(|| names.iter().map(|name| quote(name)))
+    listed(|| names.iter().map(|name| numeral(name).map_or_else(|_| quote(name), |_| name.into())))
 }
 
-/// `production: Type(node, node)`, which names the free variables of its preconditions.
+/// `production[parameter: Type]: Type(node, node)`, which names the free variables of its preconditions.
 pub(crate) fn left_side(style: &Style, id: ProductionId) -> impl Display {
     fmt::from_fn(move |f| {
         let Some(production) = style.grammar().production(id) else { return Ok(()) };
         let ty = quote(style.types().edge_type_name(production.left()));
         let nodes = listed(|| production.interface().map(|(node, _)| quote(node)));
-        write!(f, "{}: {ty}({nodes})", quote(production.name()))
+        let typed = |(name, ty)| [name, style.types().node_type_name(ty)].map(quote).join(": ");
+        let takes = bracketed(|| production.parameters().map(typed));
+        write!(f, "{}{takes}: {ty}({nodes})", quote(production.name()))
     })
 }
 
@@ -58,6 +60,11 @@ pub(crate) fn listed<I: Iterator<Item: Display>>(items: impl Fn() -> I) -> impl 
             item.fmt(f)
         })
     })
+}
+
+/// What an iterator yields, in square brackets, or nothing if it yields nothing.
+pub(crate) fn bracketed<I: Iterator<Item: Display>>(items: impl Fn() -> I) -> impl Display {
+    fmt::from_fn(move |f| items().next().map_or(Ok(()), |_| write!(f, "[{}]", listed(&items))))
 }
 
 /// A number and its noun: "1 edge", "0 matches", "1,200 vertices".

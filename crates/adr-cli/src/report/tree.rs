@@ -52,7 +52,11 @@ fn label(vertex: Vertex<'_>, palette: Palette) -> String {
     let edge = text::edge(vertex.edge());
     match vertex.production() {
         Some(id) => {
-            format!("{faint}{edge} by{faint:#} {}", quote(vertex.system().grammar().name(id)))
+            let (system, arguments) = (vertex.system(), vertex.arguments());
+            let passes = text::bracketed(|| {
+                arguments.clone().map(|it| text::name(system.graph().node_name(it)))
+            });
+            format!("{faint}{edge} by{faint:#} {}{passes}", quote(system.grammar().name(id)))
         }
         None if vertex.is_missing() => format!("{bad}{edge}, missing{bad:#}"),
         None => edge.to_string(),

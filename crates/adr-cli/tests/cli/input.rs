@@ -106,10 +106,15 @@ fn every_command_names_the_cause_of_bad_input() {
 }
 
 #[test]
-fn an_empty_file_is_a_valid_system_and_earns_a_warning() {
+fn input_that_declares_nothing_is_refused() {
     let scratch = Scratch::new();
     for args in COMMANDS {
-        on_file(args, &scratch.write("empty.adr", "")).exits(0).complains("the system is empty");
+        on_file(args, &scratch.write("empty.adr", "// nothing\nsystem {}"))
+            .exits(2)
+            .complains("declares nothing");
+        on_file(args, &scratch.write("bare.adr", "node Port"))
+            .exits(0)
+            .complains("the system is empty");
     }
 }
 

@@ -17,6 +17,7 @@ mod pictures;
 mod recover;
 mod reports;
 mod sarif;
+mod slips;
 mod starter;
 mod stress;
 #[cfg(unix)]
@@ -25,3 +26,4 @@ mod support;
 mod verify;
 #[cfg(unix)]
 mod watch;
+mod write;

@@ -193,7 +193,9 @@ fn standard_input_is_not_one_of_the_files() {
 
 #[test]
 fn no_invariant_is_idle_when_the_stream_may_add_anything() {
-    let style = example("shop-style");
+    let scratch = Scratch::new();
+    let text = "node Http edge User, App(Http) invariant reachable: forall User(door). App(door)";
+    let style = scratch.write("style.adr", text);
     adr(&["check", &style]).complains("can never be violated");
     let ran = adr_with_input(&["watch", &style], "add visitor: User(www)").exits(0);
     assert_eq!(ran.prints("broke reachable(visitor)").stderr, "");

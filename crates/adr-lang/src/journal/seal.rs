@@ -19,6 +19,12 @@ pub(super) struct Chain(u32);
 pub(crate) struct Imprint(u32);
 
 impl Chain {
+    /// Where the chain stands after the finished lines of a journal that has been checked.
+    pub(super) fn after(text: &str) -> Self {
+        let last = text.lines().rfind(|line| !line.is_empty()).unwrap_or_default();
+        Self(seal_of(last.as_bytes()).map_or(0, |(_, checksum)| checksum))
+    }
+
     /// Appends a seal to the steps in `line`.
     pub(super) fn seal(&mut self, line: &mut Vec<u8>, imprint: Imprint) {
         line.extend(MARKER);

@@ -88,6 +88,11 @@ impl Writer {
         Self { chain: Some(Chain::default()), line: Vec::new(), imprint: Imprint::default() }
     }
 
+    /// A writer that continues a journal of format 2, given its finished lines.
+    pub(crate) fn after(text: &str) -> Self {
+        Self { chain: Some(Chain::after(text)), ..Self::new() }
+    }
+
     /// Adds a step to the line under way.
     pub fn record(&mut self, taken: Taken<'_>) {
         if !self.line.is_empty() {

@@ -1,9 +1,10 @@
 //! Graphs and forests.
 
 use std::borrow::Cow;
+use std::collections::HashSet;
 
 use super::{labelled, spell};
-use crate::graph::{Argument, Edge, GivenNames, Graph, Name, Origin};
+use crate::graph::{Argument, Edge, GivenNames, Graph, Name, NodeId, Origin};
 use crate::quote;
 use crate::recover::Step;
 use crate::rewrite::RuleSet;
@@ -18,9 +19,10 @@ pub fn edge(edge: Edge<'_>) -> String {
 
 /// A `system` block with each edge of the graph as a root of its own.
 ///
-/// After the style, it reads back as the same graph, with the same names and marks.
+/// After the style, it reads back as the same graph, with the same names and marks. A block must
+/// mention each node that `@` names, so if no edge touches one, it is `add` steps instead.
 pub fn graph(graph: &Graph) -> String {
-    block(graph.edges())
+    opening(graph, graph.edges())
 }
 
 /// A `system` block, and then the `apply`, `add` and `remove` steps that rebuild the forest.
@@ -47,7 +49,7 @@ fn rebuild(system: &System, is_strict: bool) -> Option<String> {
     let mut rebuilt = Rebuilt {
         copy: System::new(system.grammar()),
         rules: RuleSet::new(system.grammar()),
-        text: block(initial.clone().map(Vertex::edge)),
+        text: opening(system.graph(), initial.clone().map(Vertex::edge)),
         is_strict,
     };
     initial.clone().try_for_each(|root| rebuilt.plant(root))?;
@@ -130,12 +132,17 @@ impl Rebuilt {
     }
 }
 
-fn block<'g>(edges: impl Iterator<Item = Edge<'g>>) -> String {
-    let mut text = String::from("system {\n");
+/// A `system` block, or `add` steps if the block would not mention each named node.
+fn opening<'g>(graph: &Graph, edges: impl Iterator<Item = Edge<'g>>) -> String {
+    let (mut text, mut named) = (String::from("system {\n"), HashSet::<NodeId>::new());
     for each in edges {
+        named.extend(each.nodes().iter().filter(|&&node| graph.is_pinned(node)));
         text.extend(["  ", &edge(each), "\n"]);
     }
-    text + "}\n"
+    if named.len() == graph.types().named_nodes().len() {
+        return text + "}\n";
+    }
+    text.lines().skip(1).map(|line| format!("add {}\n", line.trim_start())).collect()
 }
 
 fn text(name: Name<'_>) -> Cow<'_, str> {

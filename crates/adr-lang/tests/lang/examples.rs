@@ -31,10 +31,7 @@ fn every_example_loads_and_plays_unless_its_name_says_otherwise() {
     let examples = all();
     for (name, _) in &examples {
         let program = load(name, &examples).unwrap_or_else(|errors| panic!("{errors}"));
-        // A style alone may quantify over what only a system will have.
-        if program.system().vertex_count() > 0 {
-            assert_eq!(program.warnings().is_empty(), name != "pay.adr", "{}", program.warnings());
-        }
+        assert_eq!(program.warnings().is_empty(), name != "pay.adr", "{}", program.warnings());
         assert_eq!(program.play().is_err(), name.ends_with("-refused.adr"), "{name}");
     }
 }

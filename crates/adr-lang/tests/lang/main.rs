@@ -5,6 +5,7 @@
 mod diagnostics;
 mod encodings;
 mod examples;
+mod extensions;
 mod files;
 mod journals;
 mod limits;

@@ -1,9 +1,11 @@
 //! A type graph with its asserted productions.
 
+use std::hash::BuildHasher;
 use std::sync::Arc;
 
 use adr_graph::{EdgeType, Production, TypeError, TypeGraph};
 use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
 
 use crate::{AssertedProduction, Clause, LogicError, Query};
 
@@ -14,19 +16,24 @@ use crate::{AssertedProduction, Clause, LogicError, Query};
 #[derive(Clone, Debug)]
 pub struct Grammar {
     types: Arc<TypeGraph>,
-    productions: IndexMap<Box<str>, AssertedProduction>,
+    productions: IndexMap<Box<str>, (ProductionId, AssertedProduction)>,
+    ids: Arc<Vec<ProductionId>>,
     by_left: Vec<Vec<ProductionId>>,
 }
 
-/// A production of a [`Grammar`].
+/// A production of a [`Grammar`]. Another grammar accepts it only if it has a production of the
+/// same name and sorts at the same position.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct ProductionId(u32);
+pub struct ProductionId {
+    index: u32,
+    tag: u32,
+}
 
 impl ProductionId {
     /// Its position in its grammar.
     #[inline]
     pub fn index(self) -> usize {
-        self.0 as usize
+        self.index as usize
     }
 }
 
@@ -36,6 +43,7 @@ impl Grammar {
         Self {
             types: Arc::clone(types),
             productions: IndexMap::new(),
+            ids: Arc::default(),
             by_left: vec![Vec::new(); types.edge_types().len()],
         }
     }
@@ -55,9 +63,12 @@ impl Grammar {
         if self.productions.contains_key(production.name()) {
             return Err(LogicError::Duplicate { name: production.name().into() });
         }
-        let id = ProductionId(self.productions.len() as u32);
+        let sorts: Vec<_> = production.right().iter().map(|slot| slot.ty()).collect();
+        let tag = FxBuildHasher.hash_one((production.name(), production.left(), sorts)) as u32;
+        let id = ProductionId { index: self.productions.len() as u32, tag };
+        Arc::make_mut(&mut self.ids).push(id);
         self.by_left[production.left().index()].push(id);
-        self.productions.insert(production.name().into(), asserted);
+        self.productions.insert(production.name().into(), (id, asserted));
         Ok(id)
     }
 
@@ -69,19 +80,20 @@ impl Grammar {
 
     /// The productions, in the order they were added.
     pub fn ids(&self) -> impl ExactSizeIterator<Item = ProductionId> + Clone + use<> {
-        (0..self.productions.len() as u32).map(ProductionId)
+        let ids = Arc::clone(&self.ids);
+        (0..ids.len()).map(move |index| ids[index])
     }
 
     /// The productions with their contracts, in the order they were added.
     pub fn iter(
         &self,
     ) -> impl ExactSizeIterator<Item = (ProductionId, &AssertedProduction)> + Clone {
-        self.ids().zip(self.productions.values())
+        self.productions.values().map(|(id, asserted)| (*id, asserted))
     }
 
     /// The production of this name.
     pub fn find(&self, name: &str) -> Option<ProductionId> {
-        self.productions.get_index_of(name).map(|index| ProductionId(index as u32))
+        self.productions.get(name).map(|(id, _)| *id)
     }
 
     /// The productions that replace an edge of this type.
@@ -92,7 +104,8 @@ impl Grammar {
     /// A production with its contract, unless `id` is from another grammar.
     #[inline]
     pub fn asserted(&self, id: ProductionId) -> Option<&AssertedProduction> {
-        self.productions.get_index(id.index()).map(|(_, asserted)| asserted)
+        let (_, (known, asserted)) = self.productions.get_index(id.index())?;
+        (known.tag == id.tag).then_some(asserted)
     }
 
     /// A production, unless `id` is from another grammar.

@@ -32,7 +32,9 @@ pub(crate) fn assert_consistent(graph: &Graph) {
         items
     }
     let edges: Vec<_> = graph.edges().map(|edge| (edge.id(), edge.ty(), edge.nodes())).collect();
-    let mut nodes = sorted(graph.records().flat_map(|edge| edge.nodes().iter().copied()));
+    let named = graph.types().named_nodes().map(|(name, _)| real::node(graph, name));
+    let mut nodes =
+        sorted(graph.records().flat_map(|edge| edge.nodes().iter().copied()).chain(named));
     nodes.dedup();
     assert_eq!(sorted(graph.nodes()), nodes, "the live nodes are those that something touches");
     assert_eq!((graph.edge_count(), graph.node_count()), (edges.len(), nodes.len()));

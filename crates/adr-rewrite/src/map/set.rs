@@ -15,6 +15,16 @@ use crate::{MAX_RULE_SIZE, MapId, Pattern, RuleError, Site, SortError, Term};
 /// clauses that may call maps on what lies below their patterns' roots.
 ///
 /// Declare all the maps first, so that they can call each other, and then add their clauses.
+///
+#[doc = concat!(include_str!("../pipeline.md"), r#"
+use adr_rewrite::{MapSet, Rule};
+
+let reversed = "map reversed: Stage => Stage { then(x, y) => then(reversed(y), reversed(x)), x => x }";
+let maps = Arc::new(MapSet::parse(&grammar, reversed)?);
+Rule::parse_calling(&maps, "reverse: x is Stage => reversed(x)")?.apply(&mut system, job, &[])?;
+assert!(system.vertex(job)?.edges().map(|edge| edge.name()).eq(["write", "sort", "read"]));
+# Ok::<(), Box<dyn std::error::Error>>(())
+```"#)]
 #[derive(Clone, Debug)]
 pub struct MapSet {
     grammar: Arc<Grammar>,

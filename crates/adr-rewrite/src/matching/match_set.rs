@@ -9,7 +9,7 @@ use crate::matching::automaton::{Automaton, State};
 use crate::matching::classes::{Class, Classes};
 use crate::side::LeftSide;
 use crate::track::{System, Vertex, VertexId};
-use crate::{MapId, RuleId, RuleSet};
+use crate::{MapId, Rule, RuleId, RuleSet};
 
 /// Past this many transitions, and more than the system has vertices, the automaton starts afresh.
 const AUTOMATON_BUDGET: usize = 1 << 20;
@@ -18,6 +18,20 @@ const AUTOMATON_BUDGET: usize = 1 << 20;
 ///
 /// A vertex is classified once, by one automaton, however many rules there are. A system with
 /// another grammar has no matches.
+///
+#[doc = concat!(include_str!("../pipeline.md"), r#"
+use adr_rewrite::{MatchSet, Rule, RuleSet};
+
+let mut rules = RuleSet::new(&grammar);
+rules.add(Rule::parse(&grammar, "shorten: then(x, y) => x")?)?;
+
+let mut matches = MatchSet::new(&rules, &system);
+while let Some((rule, at)) = matches.next_match(&system) {
+    rule.apply(&mut system, at, &[])?;
+}
+assert_eq!(system.graph().to_string(), "read: Stage(source, sink)\n");
+# Ok::<(), Box<dyn std::error::Error>>(())
+```"#)]
 #[derive(Clone, Debug)]
 pub struct MatchSet {
     rules: RuleSet,
@@ -80,6 +94,14 @@ impl MatchSet {
             Some(touched) if affordable => self.follow(system, touched),
             _ => self.start_afresh(system, affordable),
         }
+    }
+
+    /// Catches up with `system`, and gives one match. Unlike [`iter`](Self::iter), the result borrows
+    /// nothing, so a loop can apply it and ask again.
+    pub fn next_match(&mut self, system: &System) -> Option<(Rule, VertexId)> {
+        self.update(system);
+        let (rule, vertex) = self.iter().next()?;
+        Some((self.rules.get(rule)?.clone(), vertex))
     }
 
     /// How many (rule, vertex) pairs match.

@@ -14,6 +14,16 @@ use crate::{MapSet, Mismatch, Pattern, RuleError};
 ///
 /// A rule's matcher also asks that the rule's calls of maps succeed. A vertex of a system with
 /// another grammar never matches.
+///
+#[doc = concat!(include_str!("../pipeline.md"), r#"
+use adr_rewrite::{Matcher, Pattern};
+
+let matcher = Matcher::new(&grammar, Pattern::parse(&grammar, "then(x, y is Stage(_, end))")?)?;
+let bindings = matcher.bind(system.vertex(job)?).ok_or("no match")?;
+assert_eq!(bindings.get("y"), Some(rest));
+assert_eq!(bindings.node("end"), system.graph().node_named("sink"));
+# Ok::<(), Box<dyn std::error::Error>>(())
+```"#)]
 #[derive(Clone, Debug)]
 pub struct Matcher {
     grammar: Arc<Grammar>,

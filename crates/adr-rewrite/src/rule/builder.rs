@@ -11,6 +11,23 @@ use crate::track::{Piece, Template};
 use crate::{MapSet, Matcher, Pattern, RuleError, Site, SortError, Term};
 
 /// What a rule declares before its two sides. [`Rule::builder`] makes one.
+///
+#[doc = concat!(include_str!("../pipeline.md"), r#"
+use adr_rewrite::logic::{Clause, Formula};
+use adr_rewrite::{Given, Pattern, Rule, Term};
+
+// renew[before: Wire]: s is Stage(_, out) => new Stage  requires out = before
+let renew = Rule::builder(&grammar, "renew")
+    .node_parameter("before", wire)
+    .build(Pattern::on("s", stage, &["_", "out"]), Term::New(stage))?
+    .with_guard(Clause::Requires, Formula::equal("out", "before"))?;
+
+let (source, sink) = (system.graph().argument("source", wire)?, system.graph().argument("sink", wire)?);
+assert!(renew.apply_given(&mut system, rest, Given::nodes(&[source])).is_err());
+renew.apply_given(&mut system, rest, Given::nodes(&[sink]))?;
+assert_eq!(system.graph().edge_count(), 2);
+# Ok::<(), Box<dyn std::error::Error>>(())
+```"#)]
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct RuleBuilder {

@@ -26,6 +26,19 @@ pub enum RuleKind {
 ///
 /// Both sides are well sorted, with two exceptions, each between types whose tentacles have the
 /// same node types: `x is T` may stand in a slot of another type, and the two roots may differ.
+///
+#[doc = concat!(include_str!("../pipeline.md"), r#"
+let swap = adr_rewrite::Rule::parse(&grammar, "swap: then(x, y) => then(y, x)")?;
+
+// The list borrows nothing. One step may undo a later match, so ask again before each.
+for at in swap.matcher().search(&system) {
+    if system.get(at).is_some_and(|vertex| swap.matcher().matches_at(vertex)) {
+        swap.apply(&mut system, at, &[])?;
+    }
+}
+assert!(system.vertex(job)?.edges().map(|edge| edge.name()).eq(["write", "sort", "read"]));
+# Ok::<(), Box<dyn std::error::Error>>(())
+```"#)]
 #[derive(Clone, Debug)]
 pub struct Rule {
     kind: RuleKind,

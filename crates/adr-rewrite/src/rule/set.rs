@@ -11,6 +11,16 @@ use crate::track::Vertex;
 use crate::{MapSet, Rule, RuleError, Site, SortError};
 
 /// Rules and faults over one grammar, by name.
+///
+#[doc = concat!(include_str!("../pipeline.md"), r#"
+use adr_rewrite::{Rule, RuleSet};
+
+let mut rules = RuleSet::new(&grammar);
+rules.add(Rule::parse(&grammar, "swap: then(x, y) => then(y, x)")?)?;
+rules.add(Rule::parse(&grammar, "regroup: then(x, then(y, z)) => then(then(x, y), z)")?)?;
+assert!(rules.matching(system.vertex(rest)?).map(|rule| rules.name(rule)).eq(["swap"]));
+# Ok::<(), Box<dyn std::error::Error>>(())
+```"#)]
 #[derive(Clone, Debug)]
 pub struct RuleSet {
     maps: Arc<MapSet>,

@@ -82,7 +82,7 @@ pub(crate) fn run(args: &Args, out: &mut Output) -> Result<Status, Failure> {
     let find = |path| Program::find(path, args.enact_timeout, inbox.stop_flag());
     let program = args.enact.as_deref().map(find).transpose()?;
     let mut resolver = AllBut(args.journal.as_deref().map(identity));
-    let loaded = with_warnings(adr_lang::load_for_stream(&args.files.paths, &mut resolver)?);
+    let loaded = with_warnings(adr_lang::load_for_stream(&args.files.paths, &mut resolver)?)?;
     let mut engine = play(loaded)?.into_engine();
     let (journal, history) = match &args.journal {
         Some(path) => {

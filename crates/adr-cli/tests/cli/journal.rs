@@ -118,7 +118,8 @@ fn cut_at_any_byte_it_keeps_exactly_its_finished_lines() {
     setting.watch("add é1: Client(u)\nrewrite fail at s\nremove é1\n").exits(0);
     let whole = setting.sealed();
     // Most bytes of a seal are like the others.
-    let is_telling = |cut: &usize| cut % 4 == 0 || !whole.as_bytes()[cut - 1].is_ascii_hexdigit();
+    let is_telling =
+        |cut: &usize| cut.is_multiple_of(4) || !whole.as_bytes()[cut - 1].is_ascii_hexdigit();
     for cut in (0..=whole.len()).filter(is_telling) {
         let bytes = &whole.as_bytes()[..cut];
         let finished = bytes.iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1);

@@ -10,6 +10,9 @@ const MARKER: &[u8] = b"  // seal ";
 const DIGITS: usize = 8;
 const LENGTH: usize = MARKER.len() + 2 * DIGITS + 1;
 
+/// Something about the line at these bytes of a text.
+type Placed<T> = (Range<usize>, T);
+
 /// The CRC-32 of the lines so far, each up to its own checksum.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Chain(u32);
@@ -69,9 +72,7 @@ impl Imprint {
 }
 
 /// The lines of a whole file that are sealed, with what each must do. It fails with the line at fault.
-pub(crate) fn open_all(
-    text: &str,
-) -> Result<Vec<(Range<usize>, Imprint)>, (Range<usize>, Problem)> {
+pub(crate) fn open_all(text: &str) -> Result<Vec<Placed<Imprint>>, Placed<Problem>> {
     let mut lines = text.split('\n').scan(0, |start, line| {
         let range = *start..*start + line.len();
         *start = range.end + 1;

@@ -101,6 +101,9 @@ fn check(engine: &Engine, length: usize, max_cost: u64, tally: &mut Tally) {
 fn it_agrees_with_brute_force_on_random_styles() {
     let mut tally = Tally::default();
     for_each_seed(120, |random| {
+        if random.chance(40) {
+            random.everything();
+        }
         let mut case = if random.chance(70) { random.twice_broken() } else { random.broken() };
         for _ in 0..2 {
             let mut fault = random.rule(&case.style);

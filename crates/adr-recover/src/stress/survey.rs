@@ -89,7 +89,9 @@ impl Survey {
                 arrivals.push((Class { case, sequences, is_one_state }, places));
             }
         }
-        let certificates = self.certify(arrivals.iter().map(|it| it.0.case), start, cases, crew);
+        // States are isomorphic mostly by a symmetry, which the orbits of a first fault have used up.
+        let promising = arrivals.iter().filter(|it| self.complete_up_to > 0 && !it.0.is_one_state);
+        let certificates = self.certify(promising.map(|it| it.0.case), start, cases, crew);
         for (arrival, places) in arrivals {
             let (case, class) =
                 (arrival.case, self.admit(arrival, certificates.get(&arrival.case)));

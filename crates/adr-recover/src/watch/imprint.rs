@@ -4,7 +4,7 @@
 
 use std::fmt::{self, Write};
 
-use crate::graph::{EdgeChange, Graph, Mark, Name};
+use crate::graph::{Change, Edge, Graph, Mark, Name, NodeId, Status};
 use crate::rewrite::Term;
 use crate::track::{Vertex, VertexId};
 use crate::{Action, Engine, Step};
@@ -41,9 +41,9 @@ impl<'a> Taken<'a> {
     /// built. If a replay gives another, the style no longer means what it did.
     pub fn imprint(self) -> u64 {
         let graph = self.engine.graph();
-        // A sum does not depend on the order of identities.
-        let edges = graph.last_change().edges().into_iter().map(|change| of_edge(graph, &change));
-        edges.fold(self.of_tree().unwrap_or(0), u64::wrapping_add)
+        let edges = of_simple_changes(graph).unwrap_or_else(|| of_changes(graph));
+        debug_assert_eq!(edges, of_changes(graph));
+        edges.wrapping_add(self.of_tree().unwrap_or(0))
     }
 
     /// A rule that only regroups changes no edge.
@@ -63,14 +63,44 @@ impl<'a> Taken<'a> {
     }
 }
 
-fn of_edge(graph: &Graph, change: &EdgeChange) -> u64 {
-    let mut digest = Digest::new();
-    if let Some(edge) = graph.record(change.edge()) {
-        digest.name(edge.name());
-        digest.text(edge.type_name());
-        digest.text(if edge.mark() == Mark::Fixed { "fixed" } else { "" });
+/// A sum, which does not depend on the order of identities.
+fn of_changes(graph: &Graph) -> u64 {
+    let changes = graph.last_change().edges();
+    let each = changes.iter().filter_map(|change| {
+        Some(of_edge(graph, graph.record(change.edge())?, change.before(), change.after()))
+    });
+    each.fold(0, u64::wrapping_add)
+}
+
+/// The same with no sorting, if only a few edges changed, each once, and none was re-attached.
+fn of_simple_changes(graph: &Graph) -> Option<u64> {
+    const FEW: usize = 16;
+    let changes = Some(graph.last_change().as_slice()).filter(|all| all.len() <= FEW)?;
+    let mut sum = 0_u64;
+    for (age, change) in changes.iter().enumerate() {
+        let Some(id) = change.edge() else { continue };
+        let is_first = changes[..age].iter().all(|earlier| earlier.edge() != Some(id));
+        let (Change::Edge { from, to, .. }, true) = (*change, is_first) else { return None };
+        let edge = graph.record(id)?;
+        let [before, after] = [from, to].map(|it| (it == Status::Present).then(|| edge.nodes()));
+        if before.is_some() != after.is_some() {
+            sum = sum.wrapping_add(of_edge(graph, edge, before, after));
+        }
     }
-    for nodes in [change.before(), change.after()] {
+    Some(sum)
+}
+
+fn of_edge(
+    graph: &Graph,
+    edge: Edge<'_>,
+    before: Option<&[NodeId]>,
+    after: Option<&[NodeId]>,
+) -> u64 {
+    let mut digest = Digest::new();
+    digest.name(edge.name());
+    digest.text(edge.type_name());
+    digest.text(if edge.mark() == Mark::Fixed { "fixed" } else { "" });
+    for nodes in [before, after] {
         digest.text(if nodes.is_some() { "on" } else { "" });
         nodes.unwrap_or_default().iter().for_each(|&node| digest.name(graph.node_name(node)));
     }

@@ -31,6 +31,16 @@ pub struct Report {
 }
 
 impl Report {
+    /// Whether there is nothing to tell: a step that changed no violation, and no search.
+    pub fn is_quiet(&self) -> bool {
+        let has_findings = !self.broke.is_empty() || !self.healed.is_empty();
+        !has_findings
+            && self.recovery.is_none()
+            && self.observation.is_none()
+            && self.actions.is_empty()
+            && self.failed.is_empty()
+    }
+
     /// The steps that the watch carried out by itself, for the supervisor to enact.
     pub fn repair(&self) -> &[Step] {
         &self.repair

@@ -65,7 +65,13 @@ impl Answers {
         self.failures.push(why);
     }
 
-    pub(super) fn accept(&mut self, style: &Style, mut report: Report, prompt: Prompt) {
+    pub(super) fn accept(&mut self, style: &Style, report: &mut Report, prompt: Prompt) {
+        if let (Form::Json(json), Prompt::Change, true) =
+            (&mut self.form, prompt, report.is_quiet())
+        {
+            let _ = json.quiet(&mut self.waiting);
+            return;
+        }
         let lists = [&mut report.broke, &mut report.healed, &mut report.unrepaired].into_iter();
         lists.chain(&mut report.repaired).for_each(|findings| order::findings(findings));
         if let Some(observation) =
@@ -83,10 +89,10 @@ impl Answers {
         let (error, is_unprompted) = (error.as_deref(), prompt == Prompt::None);
         let _ = match (&mut self.form, error) {
             (Form::Json(json), _) => {
-                json.report(line, style, &report, &failures, error, is_unprompted)
+                json.report(line, style, report, &failures, error, is_unprompted)
             }
             (Form::Prose(prose), Some(why)) => prose.refusal(line, why),
-            (Form::Prose(prose), None) => prose.report(line, style, &report, is_unprompted),
+            (Form::Prose(prose), None) => prose.report(line, style, report, is_unprompted),
         };
     }
 

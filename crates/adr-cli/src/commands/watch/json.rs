@@ -118,9 +118,6 @@ impl Json {
         error: Option<&str>,
         unprompted: bool,
     ) -> io::Result<()> {
-        if !unprompted && *report == Report::default() {
-            return self.quiet(line);
-        }
         let actions: Vec<_> = report.actions.iter().map(|it| Action::new(style, it)).collect();
         let failed = report.failed.iter().map(|it| Action::new(style, it)).zip(failures);
         let healed = report.healed.iter().chain(report.repaired.iter().flatten());
@@ -162,7 +159,7 @@ impl Json {
         write_json(line, &State { ok: true, edges, violations })
     }
 
-    fn quiet(&mut self, line: &mut Vec<u8>) -> io::Result<()> {
+    pub(super) fn quiet(&mut self, line: &mut Vec<u8>) -> io::Result<()> {
         if self.quiet.is_empty() {
             let mut quiet = Vec::new();
             write_json(&mut quiet, &Answer { ok: true, ..self.blank() })?;

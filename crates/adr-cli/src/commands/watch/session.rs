@@ -144,12 +144,12 @@ impl<'o> Session<'o> {
     }
 
     fn take(&mut self, event: Event<'_>, prompt: Prompt) -> Result<(), Failure> {
-        let report = match &mut self.keeper {
+        let mut report = match &mut self.keeper {
             Keeper::Watch(watch) => watch.take(event, |taken| self.outside.record(taken)),
             Keeper::Supervisor(supervisor) => supervisor.take(event, &mut self.outside),
         };
         match report {
-            Ok(report) => return self.conclude(report, prompt),
+            Ok(ref mut report) => return self.conclude(report, prompt),
             Err(refusal) => self.outside.answers.refuse(&why(self.keeper.engine(), &refusal)),
         }
         Ok(())
@@ -161,13 +161,13 @@ impl<'o> Session<'o> {
     ) -> Result<(), Failure> {
         let Keeper::Supervisor(supervisor) = &mut self.keeper else { return Ok(()) };
         match act(supervisor, &mut self.outside) {
-            Some(report) => self.conclude(report, Prompt::None),
+            Some(mut report) => self.conclude(&mut report, Prompt::None),
             None => self.outside.check(),
         }
     }
 
     /// A step whose violations cannot all be told is not acknowledged, and ends the watch.
-    fn conclude(&mut self, report: Report, prompt: Prompt) -> Result<(), Failure> {
+    fn conclude(&mut self, report: &mut Report, prompt: Prompt) -> Result<(), Failure> {
         self.outside.check()?;
         if let Err(failure) = within_limit(self.keeper.engine()) {
             return self.outside.release().and(Err(failure));
@@ -176,8 +176,12 @@ impl<'o> Session<'o> {
         if let Keeper::Supervisor(supervisor) = &self.keeper {
             self.outside.keep(supervisor.intent())?;
         }
-        let has_changed = report.recovery.is_some() || !report.healed.is_empty();
-        if has_changed {
+        if report.recovery.is_some() && (report.actions.is_empty() || report.repaired.is_some()) {
+            self.outside.answers.set_standing(report.unrepaired.clone());
+        } else if report.recovery.is_some()
+            || !report.healed.is_empty()
+            || !report.actions.is_empty()
+        {
             self.outside.answers.set_standing(self.keeper.findings());
         }
         self.outside.answers.accept(self.keeper.engine().style(), report, prompt);

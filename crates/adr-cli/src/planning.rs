@@ -3,21 +3,35 @@
 use std::io::{self, IsTerminal, Write};
 use std::time::Duration;
 
-use adr_recover::{Engine, Options, Progress, Recovery};
+use adr_recover::{BestEffort, Engine, Options, Progress, Recovery, StepError};
 
 use crate::report::text::count;
 use crate::status::{Failure, Status};
 
-/// Searches for plans. A long search shows its progress if standard error is a terminal.
+/// Searches for plans.
 pub(crate) fn search(engine: &mut Engine, options: Options<'_>) -> Result<Recovery, Failure> {
-    let recovery = if has_terminal() {
-        let recovery = engine.plan(&options.on_progress(&show_progress));
+    showing_progress(options, |options| engine.plan(options))
+}
+
+/// Searches for plans, and settles for a partial one.
+pub(crate) fn best_effort(
+    engine: &mut Engine,
+    options: Options<'_>,
+) -> Result<BestEffort, Failure> {
+    showing_progress(options, |options| engine.best_effort(options))
+}
+
+/// A long search shows its progress if standard error is a terminal.
+fn showing_progress<T>(
+    options: Options<'_>,
+    search: impl FnOnce(&Options<'_>) -> Result<T, StepError>,
+) -> Result<T, Failure> {
+    let has_terminal = has_terminal();
+    let found = search(&if has_terminal { options.on_progress(&show_progress) } else { options });
+    if has_terminal {
         overwrite_line("");
-        recovery
-    } else {
-        engine.plan(&options)
-    };
-    recovery.map_err(|error| Failure::new(error.to_string()))
+    }
+    found.map_err(|error| Failure::new(error.to_string()))
 }
 
 pub(crate) fn status(recovery: &Recovery) -> Status {

@@ -4,6 +4,7 @@ mod contract;
 mod error;
 mod evaluation;
 mod formula;
+pub mod ground;
 pub mod text;
 mod upkeep;
 #[cfg(feature = "verify")]

@@ -2,13 +2,16 @@
 
 use std::mem;
 use std::sync::Arc;
+use std::time::Instant;
 
 use crate::graph::Graph;
-use crate::logic::{LogicError, Monitor, Outcome, Violation};
+use crate::logic::{Interrupt, LogicError, Monitor, Outcome, Violation};
+use crate::planner::Request;
 use crate::track::{System, Vertex, VertexId};
 use crate::unreported::Unreported;
 use crate::{
-    BestEffort, Finding, Options, Plan, Recovery, Step, StepError, Style, StyleError, planner,
+    BestEffort, Finding, Limit, Options, Plan, Progress, Recovery, Step, StepError, Style,
+    StyleError, planner,
 };
 
 /// A system with its style: it performs steps, knows the violations, and plans repairs.
@@ -50,6 +53,7 @@ struct Rehearsal<'e> {
     engine: &'e mut Engine,
     memory: Memory,
     depth: usize,
+    interrupt: Interrupt,
     has_ended: bool,
 }
 
@@ -149,6 +153,13 @@ impl Engine {
         self.memory.unreported.add(&self.monitor.update(self.system.graph()));
     }
 
+    /// Reads the invariants now, unless that is interrupted, so that asking about them later takes
+    /// no time. After a failure the engine is as usable as before.
+    pub fn catch_up_until(&mut self, interrupt: &Interrupt) -> Result<(), LogicError> {
+        self.memory.unreported.add(&self.monitor.try_update(self.system.graph(), interrupt)?);
+        Ok(())
+    }
+
     /// Fails if the invariants, when they were last read, had more violations than can be listed.
     /// What the engine reports of them is then only a sample: see [`Monitor::overflow`].
     pub fn within_limit(&self) -> Result<(), LogicError> {
@@ -185,37 +196,63 @@ impl Engine {
     /// Steps are tried in place and undone, so afterwards the system is as it was, identities and
     /// names included. It fails only if [`Options::within`] names a vertex that does not exist.
     pub fn plan(&mut self, options: &Options<'_>) -> Result<Recovery, StepError> {
-        if let Some(top) = options.within {
-            self.system.vertex(top)?;
-        }
-        if self.is_valid() {
-            return Ok(Recovery::Valid);
-        }
-        let mut recovery = self.rehearse(|engine| {
-            planner::plan(&engine.style, &mut engine.system, &mut engine.monitor, options)
-        });
+        let started = Instant::now();
+        let (mut recovery, _) = self.search(&Request { options, started, settles: false })?;
         // Counted here, because the planner sees the invariants' parts in their place.
         if let Recovery::GaveUp(shortfall) = &mut recovery {
-            let steps = shortfall.partial.as_ref().map_or(&[][..], Plan::steps);
-            shortfall.unrepaired =
-                self.rehearse(|it| it.perform_all(steps).map(|()| it.violations().len()))?;
+            shortfall.unrepaired = self.left_by(shortfall.partial.as_ref(), options)?.len();
         }
         Ok(recovery)
     }
 
-    /// Like [`plan`](Self::plan), but where there is no whole plan it repairs what it can.
+    /// Like [`plan`](Self::plan), but where there is no whole plan it finds a *partial* one: steps
+    /// that repair some violations, cause none, and leave none that further such steps could
+    /// repair, as far as its time allows it to tell.
     pub fn best_effort(&mut self, options: &Options<'_>) -> Result<BestEffort, StepError> {
-        let recovery = self.plan(options)?;
-        let partial = match &recovery {
-            Recovery::GaveUp(shortfall) => shortfall.partial.clone(),
-            _ => None,
+        let started = Instant::now();
+        let (mut recovery, partial) = self.search(&Request { options, started, settles: true })?;
+        let unrepaired = match recovery {
+            Recovery::Valid | Recovery::Found(_) => Vec::new(),
+            _ => self.left_by(partial.as_ref(), options)?,
         };
-        let steps = recovery.best().or(partial.as_ref()).map_or(&[][..], Plan::steps);
-        let unrepaired = self.rehearse(|it| {
-            it.perform_all(steps)?;
-            Ok::<_, StepError>(it.violations().iter().map(|left| it.finding(left)).collect())
-        })?;
+        if let Recovery::GaveUp(shortfall) = &mut recovery {
+            shortfall.unrepaired = unrepaired.len();
+        }
         Ok(BestEffort { recovery, partial, unrepaired })
+    }
+
+    fn search(&mut self, request: &Request<'_>) -> Result<(Recovery, Option<Plan>), StepError> {
+        if let Some(top) = request.options.within {
+            self.system.vertex(top)?;
+        }
+        let interrupt = request.options.interrupt_after(request.started, 1.0);
+        if self.catch_up_until(&interrupt).is_err() {
+            let progress = Progress { elapsed: request.started.elapsed(), ..Progress::default() };
+            return Ok((Recovery::gave_up(Limit::Time, progress, None), None));
+        } else if self.monitor.is_valid() {
+            return Ok((Recovery::Valid, None));
+        }
+        Ok(self.rehearse(|engine| {
+            planner::plan(&engine.style, &mut engine.system, &mut engine.monitor, request)
+        }))
+    }
+
+    /// The violations after a partial plan. If there was no time to read the invariants at all,
+    /// none are known.
+    fn left_by(
+        &mut self,
+        partial: Option<&Plan>,
+        options: &Options<'_>,
+    ) -> Result<Vec<Finding>, StepError> {
+        if self.catch_up_until(&options.interrupt_after(Instant::now(), 0.1)).is_err()
+            && partial.is_none()
+        {
+            return Ok(Vec::new());
+        }
+        self.rehearse(|it| {
+            it.perform_all(partial.map_or(&[], Plan::steps))?;
+            Ok(it.violations().iter().map(|left| it.finding(left)).collect())
+        })
     }
 
     /// Runs `trial` in a transaction that is then rolled back, even if it panics. Its checks are
@@ -226,7 +263,8 @@ impl Engine {
         let memory = mem::replace(&mut self.memory, within);
         let depth = self.graph().transaction_depth();
         self.system.begin();
-        let mut rehearsal = Rehearsal { engine: self, memory, depth, has_ended: false };
+        let interrupt = self.system.interrupt().clone();
+        let mut rehearsal = Rehearsal { engine: self, memory, depth, interrupt, has_ended: false };
         let result = trial(rehearsal.engine);
         rehearsal.has_ended = true;
         result
@@ -242,6 +280,7 @@ impl Drop for Rehearsal<'_> {
             *monitor = Monitor::unread(&style.monitored());
         }
         monitor.update(system.graph());
+        system.set_interrupt(mem::take(&mut self.interrupt));
         *memory = mem::take(&mut self.memory);
     }
 }

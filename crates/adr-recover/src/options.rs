@@ -1,8 +1,9 @@
 //! What a caller can ask of the planner.
 
 use std::fmt;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
+use crate::logic::Interrupt;
 use crate::track::{Vertex, VertexId};
 use crate::used_names::UsedNames;
 use crate::{Action, Step};
@@ -24,7 +25,21 @@ pub struct Options<'a> {
     pub(crate) avoid_names: Option<&'a (dyn Fn(&str) -> bool + Sync)>,
     /// Those of a watch's history, which may be too many to ask about one by one.
     pub(crate) used_names: Option<&'a UsedNames>,
-    pub(crate) interrupt: Option<&'a (dyn Fn() -> bool + Sync)>,
+    pub(crate) is_moot: Option<&'a (dyn Fn() -> bool + Sync)>,
+    pub(crate) until: &'a Interrupt,
+    pub(crate) only: Option<Stage>,
+}
+
+/// A stage of the planner, for measuring or testing it alone: see [`Options::only`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stage {
+    /// The search over steps, pruned by stubborn sets.
+    Search,
+    /// Choosing where each part of the forest ends, by min-conflicts.
+    LocalSearch,
+    /// The same choice, by integer programming.
+    Solver,
 }
 
 /// How far a search has come.
@@ -100,9 +115,34 @@ impl<'a> Options<'a> {
         Self { avoid_names: Some(is_used), ..self }
     }
 
-    /// Stops as if time had run out once `should_stop` is true. It is asked very often.
-    pub fn interrupt(self, should_stop: &'a (dyn Fn() -> bool + Sync)) -> Self {
-        Self { interrupt: Some(should_stop), ..self }
+    /// Stops between two steps once nobody needs the answer any more. It is asked very often.
+    pub(crate) fn unless(self, is_moot: &'a (dyn Fn() -> bool + Sync)) -> Self {
+        Self { is_moot: Some(is_moot), ..self }
+    }
+
+    /// Stops as if time had run out once `interrupt` is due, even in the middle of an evaluation.
+    pub fn until(self, interrupt: &'a Interrupt) -> Self {
+        Self { until: interrupt, ..self }
+    }
+
+    /// Uses one stage alone. Its answers are as true, but it gives up more often.
+    pub fn only(self, stage: Stage) -> Self {
+        Self { only: Some(stage), ..self }
+    }
+
+    pub(crate) fn uses(&self, stage: Stage) -> bool {
+        if self.exhaustive {
+            stage == Stage::Search
+        } else {
+            self.only.is_none_or(|only| only == stage)
+        }
+    }
+
+    /// What stops a search that has had this share of its time.
+    pub(crate) fn interrupt_after(&self, started: Instant, share: f64) -> Interrupt {
+        let allowed = Duration::try_from_secs_f64(self.timeout.as_secs_f64() * share).ok();
+        let deadline = allowed.and_then(|allowed| started.checked_add(allowed));
+        deadline.into_iter().fold(self.until.clone(), Interrupt::at)
     }
 
     /// Reports about ten times a second, once a search has run for that long.
@@ -125,7 +165,9 @@ impl Default for Options<'_> {
             without: &[],
             avoid_names: None,
             used_names: None,
-            interrupt: None,
+            is_moot: None,
+            until: Interrupt::NEVER,
+            only: None,
         }
     }
 }

@@ -41,6 +41,20 @@ pub enum Obstacle {
     Vetoed,
     /// Any plan would cost more than this.
     MaxCost(u64),
+    /// A guard refused a rewrite.
+    Guard { rule: String, clause: Clause },
+    /// These violations cannot all be repaired, because of these `limits`. Both are kept small.
+    Conflict { violations: Vec<Culprits>, limits: Vec<Culprits> },
+}
+
+/// The places at which one invariant, or one guard, takes part in an [`Obstacle::Conflict`].
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub struct Culprits {
+    /// The name of the invariant, or of the production or rule that has the guard.
+    pub name: String,
+    /// Edges, as `name: Type(node)`, or the nodes that edges compete for. It may be empty.
+    pub places: Vec<String>,
 }
 
 /// What a search that gave up has to show.
@@ -122,7 +136,49 @@ impl fmt::Display for Obstacle {
             Self::Outside { vertex } => write!(f, "`{vertex}` is outside the subtree to keep to"),
             Self::Vetoed => f.write_str("the policy vetoes a step"),
             Self::MaxCost(cost) => write!(f, "no plan costs {cost} or less"),
+            Self::Guard { rule, clause } => {
+                write!(f, "the guard of `{rule}` refuses it: its `{clause}` is false")
+            }
+            Self::Conflict { violations, limits } => {
+                let count: usize = violations.iter().map(|it| it.places.len().max(1)).sum();
+                match count {
+                    1 => f.write_str("this violation cannot be repaired: ")?,
+                    2 => f.write_str("these 2 violations cannot both be repaired: ")?,
+                    _ => write!(f, "these {count} violations cannot all be repaired: ")?,
+                }
+                let violations: Vec<String> = violations.iter().map(Culprits::to_string).collect();
+                f.write_str(&violations.join("; "))?;
+                for Culprits { name, places } in limits {
+                    match places.len() {
+                        0 => write!(f, "; `{name}` stands in the way")?,
+                        1 => write!(f, "; `{name}` leaves too little room at {}", places[0])?,
+                        count => write!(
+                            f,
+                            "; `{name}` leaves too little room at these {count}: {}",
+                            some_of(places)
+                        )?,
+                    }
+                }
+                Ok(())
+            }
         }
+    }
+}
+
+impl fmt::Display for Culprits {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.places.is_empty() {
+            true => write!(f, "`{}`", self.name),
+            false => write!(f, "`{}` at {}", self.name, some_of(&self.places)),
+        }
+    }
+}
+
+fn some_of(places: &[String]) -> String {
+    const SHOWN: usize = 10;
+    match places.len().checked_sub(SHOWN) {
+        Some(more @ 2..) => format!("{} and {more} more", places[..SHOWN].join(", ")),
+        _ => places.join(", "),
     }
 }
 

@@ -5,9 +5,11 @@ use std::sync::{Arc, OnceLock};
 
 use thiserror::Error;
 
-use crate::graph::{EdgeType, TypeGraph};
-use crate::logic::{Definition, Grammar, Invariant, LogicError, ProductionId, Query, Violation};
-use crate::rewrite::{RuleId, RuleSet};
+use crate::graph::{EdgeType, NodeType, TypeGraph};
+use crate::logic::{
+    Clause, Definition, Grammar, Invariant, LogicError, ProductionId, Query, Violation,
+};
+use crate::rewrite::{RuleId, RuleKind, RuleSet};
 
 /// Everything that is said about a system, as opposed to what happened to it.
 ///
@@ -187,6 +189,36 @@ impl Style {
     /// What a step costs.
     pub fn cost(&self, action: Action) -> u32 {
         self.costs.get(&action).copied().unwrap_or(1)
+    }
+
+    /// The type of each node parameter of an action.
+    pub(crate) fn parameters(&self, action: Action) -> Vec<NodeType> {
+        match action {
+            Action::Apply(id) => {
+                self.grammar().production(id).map(|it| it.parameters().map(|it| it.1).collect())
+            }
+            Action::Rewrite(id) => {
+                self.rules.get(id).map(|it| it.node_parameters().map(|it| it.1).collect())
+            }
+            Action::Fold => None,
+        }
+        .unwrap_or_default()
+    }
+
+    /// One clause of a production's contract, or one guard of a rule.
+    pub(crate) fn guard(&self, action: Action, clause: Clause) -> Option<&Query> {
+        match action {
+            Action::Apply(id) => self.grammar().clause(id, clause),
+            Action::Rewrite(id) => self.rules.get(id)?.guard(clause),
+            Action::Fold => None,
+        }
+    }
+
+    /// The actions that a plan may take.
+    pub(crate) fn actions(&self) -> impl Iterator<Item = Action> {
+        let rules = self.rules.iter().filter(|(_, rule)| rule.kind() == RuleKind::Rule);
+        let productions = self.grammar().ids().map(Action::Apply);
+        productions.chain(rules.map(|(id, _)| Action::Rewrite(id))).chain([Action::Fold])
     }
 
     /// Whether plans must keep the edges of this type.

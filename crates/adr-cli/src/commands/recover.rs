@@ -5,14 +5,14 @@ use std::time::Duration;
 
 use adr_lang::print;
 use adr_recover::track::Vertex;
-use adr_recover::{EdgeSummary, Engine, Options, Plan, Recovery, Style};
+use adr_recover::{BestEffort, EdgeSummary, Engine, Options, Plan, Recovery, Style};
 use serde::Serialize;
 
 use crate::append::LastFile;
 use crate::input::{Files, look_up};
 use crate::output::Output;
 use crate::planning;
-use crate::report::{method, plans, violations};
+use crate::report::{json, method, plans, violations};
 use crate::status::{Failure, Status};
 
 #[derive(Debug, clap::Args)]
@@ -36,6 +36,10 @@ pub(crate) struct Args {
     #[arg(long, value_name = "VERTEX")]
     within: Option<String>,
 
+    /// If there is no whole plan, repair what can be repaired
+    #[arg(long)]
+    partial: bool,
+
     /// Walk through the five steps of the method that lead to the best plan
     #[arg(long)]
     explain: bool,
@@ -57,19 +61,29 @@ pub(crate) fn run(args: &Args, out: &mut Output) -> Result<Status, Failure> {
     }
     let mut engine = player.into_engine();
     let options = args.options(&engine)?;
-    let recovery = planning::search(&mut engine, options)?;
+    let effort = args.partial.then(|| planning::best_effort(&mut engine, options)).transpose()?;
+    let recovery = match &effort {
+        Some(effort) => effort.recovery.clone(),
+        None => planning::search(&mut engine, options)?,
+    };
+    let settled =
+        effort.as_ref().filter(|_| !matches!(recovery, Recovery::Valid | Recovery::Found(_)));
     if let Some(file) = last_file {
-        file.append(&engine, recovery.best().map_or(&[], Plan::steps))?;
+        let plan = effort.as_ref().map_or(recovery.best(), BestEffort::plan);
+        file.append(&engine, plan.map_or(&[], Plan::steps))?;
     }
     let explanation = args.explain.then(|| method::explain(&mut engine, &recovery)).transpose()?;
     if args.json {
-        out.json(&RecoveryJson::new(engine.style(), &recovery, explanation));
+        out.json(&RecoveryJson::new(engine.style(), &recovery, settled, explanation));
     } else {
         if let Some(lines) = explanation {
             lines.iter().for_each(|line| plans::comment(out, line));
             writeln!(out);
         }
-        plans::write(out, engine.style(), &recovery);
+        match settled {
+            Some(effort) => plans::write_partial(out, engine.style(), effort),
+            None => plans::write(out, engine.style(), &recovery),
+        }
     }
     Ok(planning::status(&recovery))
 }
@@ -95,6 +109,8 @@ struct RecoveryJson<'r> {
     outcome: &'static str,
     plans: Vec<PlanJson<'r>>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    partial: Option<PartialJson>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     obstacles: Option<Vec<String>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     limit: Option<LimitJson<'r>>,
@@ -106,10 +122,18 @@ struct RecoveryJson<'r> {
 struct PlanJson<'r> {
     cost: u64,
     optimal: bool,
+    lower_bound: u64,
     steps: Vec<String>,
     removed: Vec<EdgeJson<'r>>,
     added: Vec<EdgeJson<'r>>,
     reattached: Vec<EdgeJson<'r>>,
+}
+
+#[derive(Serialize)]
+struct PartialJson {
+    cost: u64,
+    steps: Vec<String>,
+    unrepaired: Vec<json::Violation>,
 }
 
 #[derive(Serialize)]
@@ -131,7 +155,12 @@ struct LimitJson<'r> {
 }
 
 impl<'r> RecoveryJson<'r> {
-    fn new(style: &Style, recovery: &'r Recovery, explanation: Option<Vec<String>>) -> Self {
+    fn new(
+        style: &Style,
+        recovery: &'r Recovery,
+        settled: Option<&BestEffort>,
+        explanation: Option<Vec<String>>,
+    ) -> Self {
         let (mut obstacles, mut limit) = (None, None);
         match recovery {
             Recovery::Valid | Recovery::Found(_) => {}
@@ -149,7 +178,16 @@ impl<'r> RecoveryJson<'r> {
             }
         }
         let plans = recovery.plans().iter().map(|plan| PlanJson::new(style, plan)).collect();
-        Self { outcome: planning::outcome(recovery), plans, obstacles, limit, explanation }
+        let partial = settled.map(|BestEffort { partial, unrepaired, .. }| PartialJson {
+            cost: partial.as_ref().map_or(0, Plan::cost),
+            steps: partial
+                .iter()
+                .flat_map(Plan::steps)
+                .map(|step| print::step(style, step))
+                .collect(),
+            unrepaired: unrepaired.iter().cloned().map(json::Violation).collect(),
+        });
+        Self { outcome: planning::outcome(recovery), plans, partial, obstacles, limit, explanation }
     }
 }
 
@@ -164,6 +202,7 @@ impl<'r> PlanJson<'r> {
         Self {
             cost: plan.cost(),
             optimal: plan.is_optimal(),
+            lower_bound: plan.lower_bound(),
             steps: plan.steps().iter().map(|step| print::step(style, step)).collect(),
             removed: listed(plan.removed()),
             added: listed(plan.added()),

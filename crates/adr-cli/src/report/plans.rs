@@ -5,11 +5,13 @@
 use std::fmt::Display;
 
 use adr_lang::{print, printable};
-use adr_recover::{EdgeSummary, Obstacle, Plan, Recovery, Shortfall, Style};
+use adr_recover::{BestEffort, EdgeSummary, Obstacle, Plan, Recovery, Shortfall, Style};
 
 use super::order::natural;
 use super::text::{self, count};
 use crate::output::{Output, Palette};
+
+const UNREPAIRED_SHOWN: usize = 20;
 
 pub(crate) fn write(out: &mut Output, style: &Style, recovery: &Recovery) {
     match recovery {
@@ -17,6 +19,24 @@ pub(crate) fn write(out: &mut Output, style: &Style, recovery: &Recovery) {
         Recovery::Found(plans) => write_found(out, style, plans),
         Recovery::Impossible(obstacles) => write_obstacles(out, obstacles),
         Recovery::GaveUp(shortfall) => write_shortfall(out, style, shortfall),
+    }
+}
+
+/// For a search that found no whole plan, and settled for what it could repair.
+pub(crate) fn write_partial(out: &mut Output, style: &Style, effort: &BestEffort) {
+    match &effort.recovery {
+        Recovery::GaveUp(shortfall) => write_giving_up(out, shortfall),
+        other => write(out, style, other),
+    }
+    match &effort.partial {
+        Some(plan) => write_partial_plan(out, style, plan, effort.unrepaired.len()),
+        None => comment(out, "No partial plan was found either."),
+    }
+    for finding in effort.unrepaired.iter().take(UNREPAIRED_SHOWN) {
+        comment(out, format_args!("  leaves {}", printable(&finding.to_string())));
+    }
+    if let Some(more @ 1..) = effort.unrepaired.len().checked_sub(UNREPAIRED_SHOWN) {
+        comment(out, format_args!("  and {more} more, which --json lists"));
     }
 }
 
@@ -28,7 +48,10 @@ pub(crate) fn comment(out: &mut Output, line: impl Display) {
 
 fn write_found(out: &mut Output, style: &Style, plans: &[Plan]) {
     let Some((best, others)) = plans.split_first() else { return };
-    let proof = if best.is_optimal() { "optimal" } else { "not proved optimal" };
+    let proof = match best.is_optimal() {
+        true => "optimal".into(),
+        false => format!("at least {}: not proved optimal", best.lower_bound().max(1)),
+    };
     comment(out, format_args!("Plan: cost {}, {proof}.", best.cost()));
     write_plan(out, style, best);
     for (index, plan) in others.iter().enumerate() {
@@ -50,15 +73,23 @@ fn write_obstacles(out: &mut Output, obstacles: &[Obstacle]) {
 }
 
 fn write_shortfall(out: &mut Output, style: &Style, shortfall: &Shortfall) {
+    write_giving_up(out, shortfall);
+    if let Some(plan) = &shortfall.partial {
+        write_partial_plan(out, style, plan, shortfall.unrepaired);
+    }
+}
+
+fn write_giving_up(out: &mut Output, shortfall: &Shortfall) {
     let (limit, tried) = (shortfall.limit, count(shortfall.progress.steps_tried as usize, "step"));
     comment(out, format_args!("Gave up at the {limit} limit, after trying {tried}."));
     let least = shortfall.progress.lower_bound.max(1);
     comment(out, format_args!("A plan may still exist, and would cost at least {least}."));
-    if let Some(plan) = &shortfall.partial {
-        let left = count(shortfall.unrepaired, "violation");
-        comment(out, format_args!("Partial plan: cost {}, leaves {left}.", plan.cost()));
-        write_plan(out, style, plan);
-    }
+}
+
+fn write_partial_plan(out: &mut Output, style: &Style, plan: &Plan, unrepaired: usize) {
+    let left = count(unrepaired, "violation");
+    comment(out, format_args!("Partial plan: cost {}, leaves {left}.", plan.cost()));
+    write_plan(out, style, plan);
 }
 
 fn write_plan(out: &mut Output, style: &Style, plan: &Plan) {

@@ -14,6 +14,7 @@ use crate::evaluation::run::Rows;
 pub(crate) struct Ranks(Vec<u32>);
 
 /// The strongly connected components of the edges of one type, each ranked by the longest path to it.
+#[derive(Debug)]
 pub(crate) struct Condensation {
     pub(crate) ranks: Ranks,
     /// By the node's slot: its component, if it lies on a cycle.
@@ -25,7 +26,12 @@ const NONE: u32 = u32::MAX;
 impl Ranks {
     #[inline]
     pub(crate) fn of(&self, node: NodeId) -> u32 {
-        self.0.get(node.index()).copied().unwrap_or(0)
+        self.at(node.index())
+    }
+
+    #[inline]
+    pub(crate) fn at(&self, slot: usize) -> u32 {
+        self.0.get(slot).copied().unwrap_or(0)
     }
 
     /// Makes room for an edge, and says how many edges that took to read. The ranks stay true of
@@ -55,7 +61,11 @@ impl Condensation {
     pub(crate) fn new(graph: &Graph, past: Option<&Past<'_>>, ty: EdgeType) -> Self {
         let arcs = Rows::new(graph, past, (ty, None));
         let arcs = arcs.map(|(_, nodes)| [nodes[0].index() as u32, nodes[1].index() as u32]);
-        let arcs = Adjacency::new(&arcs.collect::<Vec<_>>());
+        Self::of(&arcs.collect::<Vec<_>>())
+    }
+
+    pub(crate) fn of(arcs: &[[u32; 2]]) -> Self {
+        let arcs = Adjacency::new(arcs);
         let (component, finished) = arcs.components();
         let (mut depth, mut is_cyclic) = (vec![0; component.len()], vec![false; component.len()]);
         // Tarjan's algorithm finishes a component after all that it leads to.

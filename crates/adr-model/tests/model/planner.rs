@@ -2,9 +2,12 @@
 
 use std::time::Duration;
 
-use adr_model::{Answer, Case, Generator, Problem, State, Step, Tally, Trial, for_each_seed, real};
+use adr_model::{
+    Answer, Case, Generator, Problem, State, Step, Tally, Trial, for_each_seed, in_both_languages,
+    real,
+};
 use adr_recover::track::Vertex;
-use adr_recover::{Action, Engine, Goal, Options, Plan, Recovery};
+use adr_recover::{Action, Engine, Goal, Options, Plan, Recovery, Stage};
 
 /// How many vertices the states of the model's search may have in all.
 const BUDGET: usize = 6000;
@@ -49,6 +52,14 @@ fn check(problem: &Problem, answer: &Answer, options: Options<'_>) -> Result<Rec
     let trials = recovery.plans().iter().map(|plan| replayed(problem, &engine, plan));
     let trials = trials.collect::<Result<Vec<Trial>, String>>()?;
     let ranks: Vec<_> = trials.iter().map(|trial| (trial.cost, trial.removed().len())).collect();
+    for (plan, trial) in recovery.plans().iter().zip(&trials) {
+        ensure!(
+            !has_needless_step(problem, trial),
+            "a step is needless: {}",
+            text(problem, &trial.steps)
+        );
+        ensure!(plan.lower_bound() <= ranks[0].0, "the bound is above a plan's cost");
+    }
     ensure!(ranks.is_sorted(), "the plans are not best first: {ranks:?}");
     for plan in recovery.plans().iter().filter(|plan| plan.is_optimal()) {
         ensure!(plan.cost() == ranks[0].0, "a dearer plan is called optimal");
@@ -79,6 +90,13 @@ fn check(problem: &Problem, answer: &Answer, options: Options<'_>) -> Result<Rec
         (Answer::AtLeast(_), _) => {}
     }
     Ok(recovery)
+}
+
+fn has_needless_step(problem: &Problem, trial: &Trial) -> bool {
+    (0..trial.steps.len()).any(|step| {
+        let rest = [&trial.steps[..step], &trial.steps[step + 1..]].concat();
+        problem.replay(&rest).is_ok_and(|end| end.is_plan(&problem.case.style))
+    })
 }
 
 /// The plan is one by the definition, the engine replays it, and it reports what it does.
@@ -151,7 +169,7 @@ fn bounded(case: Case, random: &mut Generator) -> Problem {
 #[test]
 fn outcome_cost_and_edges_removed_equal_exhaustive_search() {
     let mut tally = Tally::default();
-    for_each_seed(150, |random| {
+    in_both_languages(150, |random| {
         let (answer, _) = compare(&Problem::new(random.broken()), Options::new());
         let steps = if let Answer::Best(best) = &answer { &best.steps[..] } else { &[] };
         tally.count("no plan", matches!(answer, Answer::None));
@@ -166,7 +184,7 @@ fn outcome_cost_and_edges_removed_equal_exhaustive_search() {
 #[test]
 fn so_they_do_with_twice_the_faults() {
     let mut tally = Tally::default();
-    for_each_seed(40, |random| {
+    in_both_languages(40, |random| {
         let case = random.twice_broken();
         let (answer, _) = compare(&bounded(case, random), Options::new());
         tally.count("several steps", matches!(answer, Answer::Best(best) if best.steps.len() > 1));
@@ -177,7 +195,7 @@ fn so_they_do_with_twice_the_faults() {
 #[test]
 fn so_they_do_within_a_subtree_a_budget_and_a_policy() {
     let mut tally = Tally::default();
-    for_each_seed(100, |random| {
+    in_both_languages(100, |random| {
         let case = random.broken();
         let (system, mut problem) = (case.system().unwrap(), bounded(case, random));
         if random.chance(70) {
@@ -192,9 +210,90 @@ fn so_they_do_within_a_subtree_a_budget_and_a_policy() {
     tally.assert_each_at_least(8);
 }
 
+/// A stage alone may give up, but whatever it says is true.
+#[test]
+fn each_stage_alone_is_never_wrong() {
+    for stage in [Stage::Search, Stage::LocalSearch, Stage::Solver] {
+        let mut tally = Tally::default();
+        in_both_languages(60, |random| {
+            let case = if random.chance(25) { random.twice_broken() } else { random.broken() };
+            let problem = bounded(case, random);
+            let (answer, mut engine) = (problem.solve(BUDGET), real::engine(&problem.case));
+            let options = Options::new().only(stage).timeout(Duration::from_millis(100));
+            let recovery =
+                engine.plan(&problem.max_cost.map_or(options, |it| options.max_cost(it))).unwrap();
+            let context = format!(
+                "{stage:?} says {recovery:?}\n{}// max_cost {:?}",
+                problem.case, problem.max_cost
+            );
+            let cheapest = if let Answer::Best(best) = &answer { best.cost } else { u64::MAX };
+            match &recovery {
+                Recovery::Found(plans) => {
+                    let end = replayed(&problem, &engine, &plans[0])
+                        .unwrap_or_else(|why| panic!("{why}: {context}"));
+                    assert!(
+                        plans[0].lower_bound() <= cheapest && !has_needless_step(&problem, &end),
+                        "{context}"
+                    );
+                    assert!(!matches!(answer, Answer::None), "{context}");
+                }
+                Recovery::Impossible(_) => assert_eq!(cheapest, u64::MAX, "{context}"),
+                Recovery::GaveUp(shortfall) => {
+                    assert!(shortfall.progress.lower_bound <= cheapest, "{context}")
+                }
+                Recovery::Valid => assert_eq!(cheapest, 0, "{context}"),
+            }
+            tally.count("optimal", recovery.best().is_some_and(Plan::is_optimal));
+            tally.count("impossible", matches!(recovery, Recovery::Impossible(_)));
+        });
+        tally.assert_each_at_least(8);
+    }
+}
+
+#[test]
+fn a_partial_plan_causes_nothing_and_leaves_nothing_that_a_few_steps_repair() {
+    let mut tally = Tally::default();
+    in_both_languages(60, |random| {
+        let problem = Problem::new(random.twice_broken());
+        let mut engine = real::engine(&problem.case);
+        if !matches!(problem.solve(BUDGET / 4), Answer::None) {
+            return;
+        }
+        let before = engine.violations();
+        let effort = engine.best_effort(&Options::new()).unwrap();
+        let steps = effort.partial.as_ref().map_or(&[][..], Plan::steps);
+        let end = effort
+            .partial
+            .as_ref()
+            .map_or(Ok(problem.start()), |it| problem.replay(&real::plan(&problem.case.style, it)));
+        assert!(end.as_ref().is_ok_and(|end| !end.leaves_a_fold()), "{}", problem.case);
+        engine.perform_all(steps).unwrap();
+        let left = engine.violations();
+        assert!(
+            left.iter().all(|it| before.contains(it)) && left.len() == effort.unrepaired.len(),
+            "{}",
+            problem.case
+        );
+        let end = end.unwrap();
+        for next in problem.successors(&end).iter().filter(|it| !it.leaves_a_fold()) {
+            let (mut further, step) = (engine.system().clone(), &next.steps[end.steps.len()]);
+            real::step(&mut further, engine.style().rules(), step).unwrap();
+            let now = Engine::with_system(engine.style(), further).unwrap().violations();
+            assert!(
+                now == left || now.iter().any(|it| !left.contains(it)),
+                "{step:?} after {steps:?}\n{}",
+                problem.case
+            );
+        }
+        tally.count("something repaired", !steps.is_empty());
+        tally.count("nothing repaired", steps.is_empty());
+    });
+    tally.assert_each_at_least(2);
+}
+
 #[test]
 fn so_they_do_for_the_baseline() {
-    for_each_seed(40, |random| {
+    in_both_languages(40, |random| {
         let case = random.broken();
         compare(&bounded(case, random), Options::new().exhaustive());
     });
@@ -203,7 +302,7 @@ fn so_they_do_for_the_baseline() {
 #[test]
 fn alternatives_are_plans_too_and_not_reorderings() {
     let mut tally = Tally::default();
-    for_each_seed(40, |random| {
+    in_both_languages(40, |random| {
         let problem = Problem { max_cost: Some(4), ..Problem::new(random.broken()) };
         let (_, recovery) = compare(&problem, Options::new().plans(3));
         let plans = recovery.plans();

@@ -2,70 +2,60 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::Planner;
-use super::trial::{Move, Route};
+use super::trial::{Move, Route, Trial};
 use crate::graph::{Change, EdgeChange, Graph};
 use crate::step::borrowed;
-use crate::{Action, EdgeSummary, Options, Plan, Step, Style};
+use crate::{Action, EdgeSummary, Options, Plan, Step};
 
-impl Planner<'_> {
-    pub(super) fn write_up(&mut self, route: &Route, lower_bound: u64) -> Option<Plan> {
-        let steps = self.name_steps(route);
-        let graph = self.trial.system.graph();
-        let summary = |graph: &Graph, id| graph.edge(id).map(EdgeSummary::from);
-        let added = self.trial.made_in_order().filter_map(|id| summary(graph, id)).collect();
-        let mut changes = graph.uncommitted().edges();
-        changes.retain(|change| change.before().is_some());
-        let ids = || changes.iter().map(EdgeChange::edge);
-        let after: Vec<_> = ids().map(|id| summary(graph, id)).collect();
-        self.trial.unwind(0);
-        let (mut removed, mut reattached) = (Vec::new(), Vec::new());
-        for (id, after) in ids().zip(after) {
-            let before = summary(self.trial.system.graph(), id)?;
-            match after {
-                Some(after) => reattached.push((before, after)),
-                None => removed.push(before),
-            }
+pub(super) fn write_up(trial: &mut Trial<'_>, route: &Route, lower_bound: u64) -> Option<Plan> {
+    let steps = name_steps(trial, route);
+    let graph = trial.system.graph();
+    let summary = |graph: &Graph, id| graph.edge(id).map(EdgeSummary::from);
+    let added = trial.made_in_order().filter_map(|id| summary(graph, id)).collect();
+    let mut changes = graph.uncommitted().edges();
+    changes.retain(|change| change.before().is_some());
+    let ids = || changes.iter().map(EdgeChange::edge);
+    let after: Vec<_> = ids().map(|id| summary(graph, id)).collect();
+    trial.unwind(0);
+    let (mut removed, mut reattached) = (Vec::new(), Vec::new());
+    for (id, after) in ids().zip(after) {
+        let before = summary(trial.system.graph(), id)?;
+        match after {
+            Some(after) => reattached.push((before, after)),
+            None => removed.push(before),
         }
-        Some(Plan { steps: steps?, cost: route.cost, lower_bound, removed, added, reattached })
     }
+    let lower_bound = lower_bound.min(route.cost);
+    Some(Plan { steps: steps?, cost: route.cost, lower_bound, removed, added, reattached })
+}
 
-    /// Plays the route with names, so that the names it generates are those of a later replay.
-    fn name_steps(&mut self, route: &Route) -> Option<Vec<Step>> {
-        let depths: Vec<Option<usize>> = (0..route.moves.len()).map(Some).collect();
-        let (mut namer, mut steps) = (Namer::default(), Vec::new());
-        for &(action, address) in &route.moves {
-            let (at, graph) = (self.trial.resolve(address, &depths)?, self.trial.system.graph());
-            let stems = stems(self.trial.style, action)?;
-            let names: Vec<String> = stems
-                .into_iter()
-                .map(|stem| namer.fresh(stem, graph, self.trial.options))
-                .collect();
-            let subject = graph.edge_name(at).to_string();
-            self.trial.push(Move { action, at }, &borrowed(&names)).ok()?;
-            namer.retire(self.trial.system.graph());
-            steps.push(match action {
-                Action::Apply(production) => {
-                    Step::Apply { production, to: subject, names, nodes: Vec::new() }
-                }
-                Action::Rewrite(rule) => {
-                    Step::Rewrite { rule, arguments: Vec::new(), at: subject, names }
-                }
-                Action::Fold => Step::Fold { vertex: subject },
-            });
-        }
-        Some(steps)
+/// Plays the route with names, so that the names it generates are those of a later replay.
+fn name_steps(trial: &mut Trial<'_>, route: &Route) -> Option<Vec<Step>> {
+    let depths: Vec<Option<usize>> = (0..route.legs.len()).map(Some).collect();
+    let (mut namer, mut steps) = (Namer::default(), Vec::new());
+    for leg in &route.legs {
+        let ((step, arguments), graph) = (trial.resolve(leg, &depths)?, trial.system.graph());
+        let stems = stems(trial, step)?.into_iter();
+        let names: Vec<String> =
+            stems.map(|stem| namer.fresh(stem, graph, trial.options)).collect();
+        let subject = graph.edge_name(step.at).to_string();
+        let nodes: Vec<String> = trial.spell(&arguments).collect();
+        trial.push_with(step, &arguments, &borrowed(&names)).ok()?;
+        namer.retire(trial.system.graph());
+        steps.push(Step::of(step.action, &subject, names).passing(nodes));
     }
+    Some(steps)
 }
 
 /// A production's edges are named as its right side names them, and a rule's after their types.
-fn stems(style: &Style, action: Action) -> Option<Vec<String>> {
-    Some(match action {
+fn stems(trial: &Trial<'_>, step: Move) -> Option<Vec<String>> {
+    let style = trial.style;
+    Some(match step.action {
         Action::Apply(id) => {
             style.grammar().production(id)?.right().iter().map(|slot| slot.name().into()).collect()
         }
         Action::Rewrite(id) => {
-            let types = style.rules().get(id)?.nameable();
+            let types = style.rules().get(id)?.nameable_at(trial.system.get(step.at)?).into_iter();
             types.map(|ty| style.types().edge_type_name(ty).to_ascii_lowercase()).collect()
         }
         Action::Fold => Vec::new(),

@@ -10,6 +10,7 @@ use super::crew::Crew;
 use super::cut::Cut;
 use super::digest::Key;
 use super::report::{Cost, Scenario};
+use crate::logic::Interrupt;
 use crate::{Engine, Limit, Options, Progress, Recovery, Step};
 
 /// The cost of a plan that does not exist.
@@ -173,9 +174,9 @@ fn plan(
 ) -> (Verdict, Recovery) {
     // The planner sizes its effort by its timeout, so that is the same for every case and try.
     let (started, slice) = (Instant::now(), slice.min(crew.time_left()));
-    let should_stop = || is_moot() || started.elapsed() >= slice;
+    let end = started.checked_add(slice).into_iter().fold(Interrupt::default(), Interrupt::at);
     let tick = |_| crew.note(|_| ());
-    let options = Options::new().timeout(crew.options.timeout).interrupt(&should_stop);
+    let options = Options::new().timeout(crew.options.timeout).until(&end).unless(is_moot);
     let options = crew.options.max_cost.map_or(options, |most| options.max_cost(most));
     let (recovery, needs) = engine.rehearse(|engine| {
         let recovery =
@@ -196,7 +197,7 @@ fn plan(
         progress.planned += 1;
         progress.worst_cost = progress.worst_cost.max(if least < NEVER { least } else { 0 });
     });
-    let is_final = least == most || !should_stop();
+    let is_final = least == most || !(end.is_due() || is_moot());
     (Verdict { bounds: Bounds { least, most }, needs, is_final, limit }, recovery)
 }
 

@@ -1,10 +1,11 @@
 //! Planning round the steps that are barred, at once or on the side.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
 
 use super::bans::Bans;
 use crate::graph::{Change, Status};
+use crate::logic::Interrupt;
 use crate::used_names::UsedNames;
 use crate::{BestEffort, Engine, Limit, Options, Progress, Recovery, Step};
 
@@ -46,9 +47,9 @@ impl LongSearch<'_> {
     /// Searches until it has an answer, its time is up, or the supervisor no longer needs it.
     pub fn run(self) -> Searched {
         let Self { mut engine, options, after, bans, used_names, is_cancelled } = self;
-        let should_stop = || is_cancelled.load(Relaxed);
+        let interrupt = Interrupt::default().on(&is_cancelled);
         let restrictions = Restrictions { bans: &bans, used_names: &used_names };
-        let effort = restrictions.search(&mut engine, &options.interrupt(&should_stop));
+        let effort = restrictions.search(&mut engine, &options.until(&interrupt));
         Searched { effort, after, is_cancelled }
     }
 }

@@ -1,0 +1,416 @@
+//! The choices of every site, and the invariants and guards over them, as one problem.
+
+use fastrand::Rng;
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use super::catalogue::Catalogue;
+use super::fillings::{Filler, Filling};
+use super::forms::Reading;
+use super::worlds::{Tally, Worlds, created_nodes, possibilities};
+use crate::logic::LogicError;
+use crate::logic::ground::{Circuit, Grounder, Instance, Literal, Presence, Value};
+use crate::planner::solver::{Price, Problem, Tag};
+use crate::planner::{NEVER, Planner};
+use crate::track::{Vertex, VertexId};
+use crate::{Action, Limit};
+
+/// Reading so many rows is one unit of work.
+const ROWS_PER_WORK: u64 = 8;
+
+/// With more unlisted fillings than this, a model leaves them out, and gives no bound.
+const MOST_UNFILLED: usize = 500;
+
+/// In a search for a partial plan, leaving a violation costs as much as so many of the dearest choice.
+const RELUCTANCE: u64 = 16;
+
+/// What a choice stands for. Only the first two can be carried out. The others are optimistic: they
+/// make the problem's optimum a lower bound.
+#[derive(Clone, Debug)]
+pub(super) enum Meaning {
+    Nothing,
+    Form {
+        site: usize,
+        form: usize,
+        holes: Filling,
+    },
+    /// Any form of the site that is not listed.
+    Unlisted {
+        site: usize,
+    },
+    /// A form with any filling that is not listed. If all are, it takes a node that the plan creates.
+    Unfilled {
+        site: usize,
+        form: usize,
+        holes: Filling,
+        is_complete: bool,
+    },
+    /// Any step at a trunk vertex.
+    Trunk(usize),
+    /// That an unlisted form has one certain edge.
+    Guess,
+}
+
+/// What a requirement is about.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Label {
+    Invariant(Instance),
+    Guard(Action),
+    Consistency,
+}
+
+pub(super) struct Model {
+    pub(super) problem: Problem,
+    /// One for each choice.
+    pub(super) meanings: Vec<Meaning>,
+    /// By the index of a tag. Its family is the position of an invariant, or one past them all.
+    pub(super) labels: IndexSet<Label, FxBuildHasher>,
+    worlds: Worlds,
+    /// Whether every plan has a solution that costs no more, so that its bounds hold.
+    pub(super) is_relaxation: bool,
+    purpose: Purpose,
+}
+
+/// What a model is made for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Purpose {
+    /// Plans and bounds. The number varies the fillings that are drawn.
+    Plan(u64),
+    /// A quick bound: it fills no holes, and reads only the invariants that are violated.
+    Bound,
+    /// A partial plan: each present violation may stay, at a price.
+    Partial,
+}
+
+impl Meaning {
+    pub(super) fn is_exact(&self) -> bool {
+        matches!(self, Self::Nothing | Self::Form { .. })
+    }
+}
+
+impl Model {
+    pub(super) fn new(
+        planner: &mut Planner<'_>,
+        catalogue: &mut Catalogue,
+        purpose: Purpose,
+    ) -> Result<Self, Limit> {
+        let mut menus = menus(planner, catalogue, purpose)?;
+        // Letting thousands of sites go anywhere makes every instance of every invariant matter.
+        let is_unfilled =
+            |it: &(Price, Meaning)| matches!(it.1, Meaning::Unfilled { is_complete: false, .. });
+        let unfilled = menus.iter().flatten().filter(|it| is_unfilled(it)).count();
+        let is_relaxation =
+            purpose == Purpose::Bound || (unfilled <= MOST_UNFILLED && purpose != Purpose::Partial);
+        if !is_relaxation {
+            menus.iter_mut().for_each(|menu| menu.retain(|it| !is_unfilled(it)));
+        }
+        let (problem, meanings, labels) = Default::default();
+        let mut model = Self {
+            problem,
+            meanings,
+            labels,
+            worlds: Worlds::new(&catalogue.interest),
+            is_relaxation,
+            purpose,
+        };
+        let covers = model.add_trunks(planner, catalogue);
+        let cover = |trunk: Option<usize>| trunk.map_or(Literal::FALSE, |it| covers[it]);
+        for part in &catalogue.cut.inert {
+            let leaf = planner.trial.system.get(part.root).into_iter();
+            leaf.for_each(|leaf| {
+                model.worlds.add_edge(&catalogue.interest, leaf, cover(part.trunk))
+            });
+        }
+        let mut fresh = 0;
+        for (site, menu) in menus.into_iter().enumerate() {
+            planner.clock.work += menu.len() as u64;
+            model.add_site(
+                planner,
+                catalogue,
+                (site, fresh),
+                menu,
+                cover(catalogue.sites[site].part.trunk),
+            );
+            fresh += created_nodes(&catalogue.sites[site]);
+        }
+        model.require_guards(planner, catalogue).map_err(|_| Limit::Time)?;
+        let defaults = catalogue.interest.has_path.then(|| model.problem.defaults());
+        model.require_invariants(planner, defaults.as_deref(), true)?;
+        model.problem.merge_cliques(&mut planner.clock)?;
+        Ok(model)
+    }
+
+    /// For each trunk vertex, that a step is taken at it or above it.
+    fn add_trunks(&mut self, planner: &Planner<'_>, catalogue: &mut Catalogue) -> Vec<Literal> {
+        let mut covers: Vec<Literal> = Vec::new();
+        for index in 0..catalogue.cut.trunks.len() {
+            let (part, cost) = (catalogue.cut.trunks[index].part, catalogue.cut.trunks[index].cost);
+            let mut is_touched = Literal::FALSE;
+            if cost != NEVER {
+                is_touched = self.add_switch(cost, Meaning::Trunk(index));
+                self.add_outline(planner, catalogue, part.root, is_touched);
+            }
+            covers.push(
+                self.problem
+                    .circuit
+                    .any(part.trunk.map(|it| covers[it]).into_iter().chain([is_touched])),
+            );
+        }
+        covers
+    }
+
+    /// A site of its own for one choice.
+    fn add_switch(&mut self, cost: u64, meaning: Meaning) -> Literal {
+        let choices =
+            self.problem.add_site([0, cost].map(|cost| Price { cost, removed: 0 }).into_iter());
+        self.meanings.extend([Meaning::Nothing, meaning]);
+        self.problem.literal(choices.start + 1)
+    }
+
+    /// If `is_chosen`, the subtree may have any edges of its outline. It cannot both have a certain
+    /// one and lack it, so each of those is a choice.
+    fn add_outline(
+        &mut self,
+        planner: &Planner<'_>,
+        catalogue: &mut Catalogue,
+        root: VertexId,
+        is_chosen: Literal,
+    ) {
+        let (style, system) = (planner.trial.style, &*planner.trial.system);
+        let Some(root) = system.get(root) else { return };
+        for (ty, values) in catalogue.outlines.rows(style, system.graph(), root.ty(), root.nodes())
+        {
+            let maybe = Presence::several(Literal::FALSE, is_chosen);
+            if catalogue.interest.gains.contains(&ty) {
+                self.worlds.ever.add(ty, &values, maybe);
+            }
+            if !catalogue.interest.at_the_end.contains(&ty) {
+                continue;
+            } else if !values.iter().all(|value| value.is_known()) {
+                self.worlds.end.add(ty, &values, maybe);
+                continue;
+            }
+            let guess = self.add_switch(0, Meaning::Guess);
+            let (is_consistent, tag) = (
+                self.problem.circuit.any([!guess, is_chosen]),
+                self.tag(planner, Label::Consistency),
+            );
+            self.problem.require(is_consistent, tag);
+            self.worlds.end.add(ty, &values, Presence::several(guess, guess));
+        }
+    }
+
+    fn add_site(
+        &mut self,
+        planner: &Planner<'_>,
+        catalogue: &mut Catalogue,
+        (index, fresh): (usize, u32),
+        menu: Menu,
+        is_covered: Literal,
+    ) {
+        let choices = self.problem.add_site(menu.iter().map(|it| it.0));
+        let literals: Vec<Literal> = choices.map(|choice| self.problem.literal(choice)).collect();
+        let (site, mut tally, mut unlisted) = (&catalogue.sites[index], Tally::default(), None);
+        for ((_, meaning), &literal) in menu.into_iter().zip(&literals) {
+            let (form, holes) = match &meaning {
+                Meaning::Form { form, holes, .. } | Meaning::Unfilled { form, holes, .. } => {
+                    (*form, &holes[..])
+                }
+                _ => (0, &[][..]),
+            };
+            if matches!(meaning, Meaning::Unlisted { .. }) {
+                unlisted = Some(literal);
+                tally.add_unknown(literal);
+            } else {
+                let reading = Reading { nodes: &site.shape.nodes, holes, fresh };
+                tally.add(&catalogue.interest, &site.repertoire.forms[form], &reading, literal);
+            }
+            self.meanings.push(meaning);
+        }
+        let Some(root) = planner.trial.system.get(site.part.root) else { return };
+        self.worlds.add_site(
+            (&catalogue.interest, &mut self.problem.circuit),
+            root,
+            tally,
+            &literals,
+            is_covered,
+        );
+        unlisted
+            .into_iter()
+            .for_each(|literal| self.add_outline(planner, catalogue, Vertex::id(root), literal));
+    }
+
+    fn tag(&mut self, planner: &Planner<'_>, label: Label) -> Tag {
+        Tag {
+            family: planner.trial.style.invariants().len(),
+            index: self.labels.insert_full(label).0,
+        }
+    }
+
+    /// A form can be chosen only if each guard on its way may hold at some time.
+    fn require_guards(
+        &mut self,
+        planner: &mut Planner<'_>,
+        catalogue: &Catalogue,
+    ) -> Result<(), LogicError> {
+        let (style, ever) = (planner.trial.style, std::mem::take(&mut self.worlds.ever));
+        let mut grounder =
+            Grounder::new(planner.trial.system.graph(), &ever).until(planner.trial.interrupt());
+        for choice in 0..self.meanings.len() {
+            let (Meaning::Form { site, form, holes } | Meaning::Unfilled { site, form, holes, .. }) =
+                self.meanings[choice].clone()
+            else {
+                continue;
+            };
+            let site = &catalogue.sites[site];
+            let reading = Reading { nodes: &site.shape.nodes, holes: &holes, fresh: 0 };
+            for (action, clause, symbols) in &site.repertoire.forms[form].trace.duties {
+                let Some(guard) = style.guard(*action, *clause) else { continue };
+                let may_hold = grounder.may_hold(
+                    &mut self.problem.circuit,
+                    guard,
+                    &reading.values(symbols),
+                )?;
+                if may_hold != Literal::TRUE {
+                    let (is_chosen, tag) =
+                        (self.problem.literal(choice), self.tag(planner, Label::Guard(*action)));
+                    let literal = self.problem.circuit.any([!is_chosen, may_hold]);
+                    self.problem.require(literal, tag);
+                }
+            }
+        }
+        let work = grounder.work() / ROWS_PER_WORK;
+        planner.clock.work += work;
+        Ok(())
+    }
+
+    /// Paths are grounded lazily. This adds the instances that `candidate` fails, and says whether
+    /// there were any.
+    pub(super) fn refute(
+        &mut self,
+        planner: &mut Planner<'_>,
+        candidate: &[usize],
+    ) -> Result<bool, Limit> {
+        self.require_invariants(planner, Some(candidate), false)
+    }
+
+    fn require_invariants(
+        &mut self,
+        planner: &mut Planner<'_>,
+        candidate: Option<&[usize]>,
+        is_first: bool,
+    ) -> Result<bool, Limit> {
+        let style = planner.trial.style;
+        let mut is_wanted = vec![self.purpose != Purpose::Bound; style.invariants().len()];
+        for violation in planner.trial.all_violations() {
+            let position = style.aim(violation).and_then(|aim| style.find_invariant(aim.name()));
+            position.into_iter().for_each(|position| is_wanted[position] = true);
+        }
+        let (trial, wires) = (&planner.trial, candidate.map(|it| self.problem.evaluate(it)));
+        let mut grounder =
+            Grounder::new(trial.system.graph(), &self.worlds.end).until(trial.interrupt());
+        if let Some(wires) = &wires {
+            grounder = grounder.refuting(wires);
+        }
+        let mut instances = Vec::new();
+        for (family, invariant) in
+            style.invariants().iter().enumerate().filter(|it| is_wanted[it.0])
+        {
+            let mut latest: Option<(Instance, usize)> = None;
+            let note = |literal, instance: &Instance| {
+                if latest.as_ref().is_none_or(|it| it.0 != *instance) {
+                    latest = Some((
+                        instance.clone(),
+                        self.labels.insert_full(Label::Invariant(instance.clone())).0,
+                    ));
+                }
+                instances.extend(latest.as_ref().map(|it| (literal, Tag { family, index: it.1 })));
+            };
+            grounder
+                .instances(&mut self.problem.circuit, invariant.query(), note)
+                .map_err(|_| Limit::Time)?;
+        }
+        let work = grounder.work() / ROWS_PER_WORK + instances.len() as u64 / 2;
+        planner.clock.work += work;
+        if let Some(candidate) = candidate.filter(|_| !is_first) {
+            let wires = self.problem.evaluate(candidate);
+            instances.retain(|it| !it.0.value(&wires));
+        }
+        if self.purpose == Purpose::Partial {
+            self.excuse_violations(&mut instances, is_first);
+        }
+        let before = self.problem.size();
+        for some in instances.chunks(4096) {
+            planner.clock.check()?;
+            some.iter().for_each(|&(literal, tag)| self.problem.require(literal, tag));
+        }
+        Ok(self.problem.size() > before)
+    }
+
+    /// Lets each instance that is false now stay so: at a price at first, and later for nothing.
+    fn excuse_violations(&mut self, instances: &mut [(Literal, Tag)], is_priced: bool) {
+        let wires = self.problem.evaluate(&self.problem.defaults());
+        let price = RELUCTANCE.saturating_mul(self.problem.dearest().max(1));
+        for (literal, _) in instances.iter_mut().filter(|it| !it.0.value(&wires)) {
+            let is_left =
+                if is_priced { self.add_switch(price, Meaning::Nothing) } else { Literal::TRUE };
+            *literal = self.problem.circuit.any([*literal, is_left]);
+        }
+    }
+}
+
+/// The choices of one site, cheapest first.
+type Menu = Vec<(Price, Meaning)>;
+
+fn menus(
+    planner: &mut Planner<'_>,
+    catalogue: &mut Catalogue,
+    purpose: Purpose,
+) -> Result<Vec<Menu>, Limit> {
+    let round = if let Purpose::Plan(round) = purpose { round } else { 0 };
+    let Planner { trial, clock, .. } = planner;
+    let world = possibilities(catalogue, trial.style, trial.system);
+    let grounder = Grounder::new(trial.system.graph(), &world).until(trial.interrupt());
+    let (circuit, random) = (Circuit::new(), Rng::with_seed(round));
+    let mut filler = Filler { style: trial.style, catalogue, grounder, circuit, random };
+    let mut menus = Vec::new();
+    let allowances = match purpose {
+        Purpose::Bound => vec![0; catalogue.sites.len()],
+        _ => filler.allowances(purpose == Purpose::Plan(0)),
+    };
+    for ((index, site), allowance) in catalogue.sites.iter().enumerate().zip(allowances) {
+        let mut menu = vec![(Price::default(), Meaning::Nothing)];
+        for (number, form) in site.repertoire.forms.iter().enumerate().skip(1) {
+            let (fillings, is_complete) = filler.fill(site, form, allowance);
+            menu.extend(
+                fillings
+                    .into_iter()
+                    .map(|holes| (form.price, Meaning::Form { site: index, form: number, holes })),
+            );
+            // A hole may also take a node that the plan creates.
+            let may_be_new = form.holes.iter().any(|it| catalogue.interest.created.contains(&it.0));
+            let rest =
+                if is_complete && form.holes.len() == 1 { Value::Newcomer } else { Value::Unknown };
+            let holes = Filling::from_elem(rest, form.holes.len());
+            if (may_be_new || !is_complete) && filler.is_possible(site, form, &holes) {
+                menu.push((
+                    form.price,
+                    Meaning::Unfilled { site: index, form: number, holes, is_complete },
+                ));
+            }
+        }
+        if site.frontier != NEVER {
+            menu.push((
+                Price { cost: site.frontier, removed: 0 },
+                Meaning::Unlisted { site: index },
+            ));
+            menu.sort_by_key(|it| it.0);
+        }
+        menus.push(menu);
+        if index % 256 == 0 {
+            clock.check()?;
+        }
+    }
+    clock.work += filler.grounder.work() / ROWS_PER_WORK;
+    clock.check().map(|()| menus)
+}

@@ -1,0 +1,18 @@
+//! Choosing one option for each site, such that some literals are true, at the least cost.
+//!
+//! A [`Problem`] falls into components, which are solved apart. Each has a bound from its
+//! [`landmarks`], solutions from [`min_conflicts`], and both from an integer program ([`linear`]).
+//! [`cliques`] strengthen a problem first, and [`conflict`] shrinks one that has no solution.
+
+mod assignment;
+mod cliques;
+mod components;
+mod conflict;
+mod landmarks;
+mod linear;
+mod min_conflicts;
+mod optimiser;
+mod problem;
+
+pub(super) use optimiser::{Methods, Solver};
+pub(super) use problem::{Price, Problem, Tag};

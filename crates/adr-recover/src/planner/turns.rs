@@ -1,0 +1,225 @@
+//! The turns that the stages take, from the violations to an outcome.
+
+use super::choice::{Chooser, Conflict, choose_some};
+use super::search::{Groups, Impasse, Stop, alternatives, repair_what_is_left};
+use super::trial::Route;
+use super::trim::trim;
+use super::write_up::write_up;
+use super::{NEVER, Planner};
+use crate::logic::Violation;
+use crate::{Limit, Obstacle, Plan, Recovery, Stage};
+
+/// The first turn is about what it takes the choice stage to read the forest, so a fault that the
+/// search repairs in less never pays for that. Each further turn is twice as long.
+const FIRST_TURN: u64 = 20_000;
+const TURN_PER_VERTEX: u64 = 4;
+
+/// Faults are likely to compete if there are more than so many, with so few vertices for each.
+const MANY_FAULTS: usize = 8;
+const VERTICES_PER_FAULT: usize = 50;
+
+/// With a plan in hand, this much effort for each second of the timeout goes into bettering it or
+/// proving it best. Counting effort and not time keeps the answer the same on every run.
+const EFFORT_PER_SECOND: f64 = 600_000.0;
+
+/// The share of the timeout for a whole plan, when a partial one may be needed after it.
+const SHARE_FOR_WHOLE: f64 = 0.7;
+
+/// A plan that is not proved cheapest may be trimmed until this share of the timeout has passed.
+const SHARE_FOR_TRIMMING: f64 = 1.1;
+
+enum Ending {
+    /// The best plan is proved cheapest, or a better one is not worth waiting for.
+    Content,
+    Impossible(Vec<Obstacle>),
+    Limit(Limit),
+}
+
+struct Turns<'p, 'a> {
+    planner: &'p mut Planner<'a>,
+    violations: Vec<Violation>,
+    groups: Groups,
+    /// `None` once it has nothing left to try.
+    chooser: Option<Chooser>,
+    settles: bool,
+}
+
+pub(super) fn plan(planner: &mut Planner<'_>, settles: bool) -> (Recovery, Option<Plan>) {
+    planner.allow(if settles { SHARE_FOR_WHOLE } else { 1.0 });
+    let (violations, options): (Vec<_>, _) =
+        (planner.trial.all_violations().cloned().collect(), planner.trial.options);
+    let groups = Groups::new(planner, &violations);
+    let chooser =
+        (options.uses(Stage::LocalSearch) || options.uses(Stage::Solver)).then(Chooser::default);
+    let mut turns = Turns { planner, violations, groups, chooser, settles };
+    let ending = turns.alternate();
+    turns.planner.clock.turn_ends = NEVER;
+    if matches!(ending, Ending::Limit(_)) && turns.planner.best.is_none() {
+        turns.planner.allow(if settles { 1.0 } else { SHARE_FOR_TRIMMING });
+        turns.groups.join(turns.planner, 0);
+    }
+    if let Some(plans) = turns.plans() {
+        return (Recovery::Found(plans), None);
+    }
+    let partial = turns.partial_plan();
+    let recovery = match ending {
+        Ending::Impossible(obstacles) => Recovery::Impossible(obstacles),
+        Ending::Limit(limit) => {
+            Recovery::gave_up(limit, turns.planner.clock.progress(), partial.clone())
+        }
+        Ending::Content => {
+            Recovery::gave_up(Limit::Time, turns.planner.clock.progress(), partial.clone())
+        }
+    };
+    (recovery, partial)
+}
+
+impl Turns<'_, '_> {
+    fn alternate(&mut self) -> Ending {
+        let (options, vertices) =
+            (self.planner.trial.options, self.planner.trial.system.vertex_count());
+        let is_crowded = self.violations.len() > MANY_FAULTS.max(vertices / VERTICES_PER_FAULT);
+        let mut is_searching = !is_crowded && !self.planner.is_blind();
+        let (mut length, mut last_work) = (FIRST_TURN + TURN_PER_VERTEX * vertices as u64, NEVER);
+        for turn in 1.. {
+            is_searching = options.uses(Stage::Search) && (is_searching || self.chooser.is_none());
+            if !is_searching && self.chooser.is_none() {
+                break;
+            }
+            // The search has little hope against many faults at once, or when it is blind.
+            let is_weak =
+                is_searching && self.chooser.is_some() && (is_crowded || self.planner.is_blind());
+            let effort = if is_weak { length / 16 } else { length };
+            self.planner.clock.turn_ends =
+                self.planner.clock.work.saturating_add(effort).min(last_work);
+            let ending = if is_searching { self.search() } else { self.choose() };
+            if self.planner.is_proved() {
+                break;
+            } else if self.planner.is_too_dear() {
+                return Ending::Impossible(vec![Obstacle::MaxCost(self.planner.ceiling())]);
+            } else if let Err(limit) = self.planner.clock.check() {
+                return Ending::Limit(limit);
+            } else if let Some(ending) = ending {
+                return ending;
+            }
+            if self.planner.best.is_some() && last_work == NEVER {
+                last_work = self.planner.clock.work.saturating_add(self.effort());
+                self.planner.allow(1.0);
+            } else if self.planner.clock.work >= last_work {
+                break;
+            }
+            is_searching = !is_searching;
+            length = if turn % 2 == 0 { length.saturating_mul(2) } else { length };
+        }
+        Ending::Content
+    }
+
+    fn effort(&self) -> u64 {
+        (self.planner.trial.options.timeout.as_secs_f64() * EFFORT_PER_SECOND) as u64
+    }
+
+    fn search(&mut self) -> Option<Ending> {
+        match self.groups.advance(self.planner) {
+            Ok(()) => Some(Ending::Content),
+            Err(Stop::Paused) => None,
+            Err(Stop::Limit(limit)) => Some(Ending::Limit(limit)),
+            Err(Stop::Impossible(violations, obstacles)) => {
+                Some(Ending::Impossible(self.blame(&violations, obstacles)))
+            }
+        }
+    }
+
+    fn choose(&mut self) -> Option<Ending> {
+        match self.chooser.as_mut()?.advance(self.planner, &self.violations) {
+            Ok(Some(conflict)) => return Some(Ending::Impossible(self.explain(conflict))),
+            Ok(None) => self.chooser.take_if(|chooser| chooser.is_spent()),
+            Err(limit) => return Some(Ending::Limit(limit)),
+        };
+        None
+    }
+
+    /// What the search met on the way to proving several violations hopeless is mostly bystanders,
+    /// so the solver is asked for a conflict among them.
+    fn blame(&mut self, hopeless: &[Violation], met: Vec<Obstacle>) -> Vec<Obstacle> {
+        let named = Conflict::of(&self.planner.trial, hopeless);
+        if hopeless.len() > 1 || met.is_empty() {
+            self.planner.clock.turn_ends =
+                self.planner.clock.work.saturating_add(self.effort() / 20).max(FIRST_TURN);
+            if let Some(Ending::Impossible(obstacles)) = self.choose() {
+                return obstacles;
+            }
+        }
+        let is_plain = self.violations.len() == 1 && !met.is_empty();
+        (!is_plain).then(|| named.into_obstacle()).into_iter().chain(met).collect()
+    }
+
+    /// Of a violation that is hopeless on its own, the search can say more.
+    fn explain(&mut self, conflict: Conflict) -> Vec<Obstacle> {
+        let alone = conflict.only_violation(&self.planner.trial, &self.violations);
+        let met = alone.map_or_else(Vec::new, |alone| Impasse::new(self.planner).of_one(alone));
+        let is_plain = self.violations.len() == 1 && !met.is_empty() && !conflict.has_limits();
+        (!is_plain).then(|| conflict.into_obstacle()).into_iter().chain(met).collect()
+    }
+
+    fn plans(&mut self) -> Option<Vec<Plan>> {
+        let planner = &mut *self.planner;
+        planner.best.as_ref()?;
+        planner.allow(1.0);
+        if planner.is_proved() && planner.trial.options.uses(Stage::Search) {
+            self.groups.break_ties(planner);
+        }
+        let mut best = planner.best.clone()?;
+        if !planner.is_proved() {
+            planner.allow(SHARE_FOR_TRIMMING);
+            best = trim(planner, best);
+        }
+        let routes = match planner.trial.options.plans {
+            1 => vec![best],
+            wanted => {
+                let routes = alternatives(planner, best.clone(), &self.groups, wanted);
+                if routes.is_empty() { vec![best] } else { routes }
+            }
+        };
+        let lower_bound = planner.clock.progress.lower_bound;
+        planner.finish();
+        let plans =
+            routes.iter().filter_map(|route| write_up(&mut planner.trial, route, lower_bound));
+        Some(plans.collect()).filter(|plans: &Vec<Plan>| !plans.is_empty())
+    }
+
+    fn partial_plan(&mut self) -> Option<Plan> {
+        let joined = self.groups.partial.take().map(|(_, route)| route).unwrap_or_default();
+        let route = if self.settles { self.salvage(joined) } else { joined };
+        self.planner.finish();
+        write_up(&mut self.planner.trial, &route, 0).filter(|plan| !plan.steps().is_empty())
+    }
+
+    /// The solver repairs as many violations as it can, and then the search tries each other one.
+    fn salvage(&mut self, joined: Route) -> Route {
+        let (effort, planner) = (self.effort() / 8 + FIRST_TURN, &mut *self.planner);
+        planner.allow(1.0);
+        planner.clock.states = 0;
+        planner.clock.turn_ends = planner.clock.work.saturating_add(effort);
+        let is_crowded = self.violations.len()
+            > MANY_FAULTS.max(planner.trial.system.vertex_count() / VERTICES_PER_FAULT);
+        let chosen = (is_crowded || planner.is_blind())
+            .then(|| choose_some(planner, &self.violations))
+            .flatten();
+        planner.allow(SHARE_FOR_TRIMMING);
+        let left_by = |route: &Route| {
+            let is_legal = planner.trial.replay(route, 0, None) && planner.trial.is_flawless();
+            let left = if is_legal { planner.trial.all_violations().count() } else { usize::MAX };
+            planner.trial.unwind(0);
+            (left, route.rank())
+        };
+        let mut starts: Vec<Route> = [Route::default(), joined].into_iter().chain(chosen).collect();
+        starts.sort_by_cached_key(left_by);
+        planner.trial.replay(&starts[0], 0, None);
+        planner.clock.turn_ends = planner.clock.work.saturating_add(effort);
+        repair_what_is_left(planner);
+        let route = planner.trial.route();
+        planner.trial.unwind(0);
+        planner.trial.tolerate(&self.violations);
+        trim(planner, route)
+    }
+}

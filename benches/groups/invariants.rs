@@ -29,19 +29,8 @@ pub(crate) fn run(lab: &mut Lab) -> Result<()> {
         let measure = |what: &str| format!("{}: {what}", model.name());
         let (large, small) = (model.engine(1_000_000)?, model.engine(10_000)?);
 
-        let full = lab.time(&format!("{}-check", model.name()), || full_check(&large))?;
-        for (rival, times) in [
-            ("SQLite", time_sqlite(lab, model, &large)?.map(|theirs| (full, theirs))),
-            ("ascent", race_ascent(lab, model, &large)?),
-        ] {
-            let measure = measure(&format!("a full check / {rival}; 1,000,000 edges"));
-            match times {
-                Some((ours, theirs)) => {
-                    lab.targets.faster(&measure, ours, theirs, Bound::AtLeast(1.0))
-                }
-                None => lab.targets.skipped(&measure, "`--rivals`", Bound::AtLeast(1.0)),
-            }
-        }
+        let rivals = if model == Model::Railway { Rivals::Railway } else { Rivals::Shop };
+        rivals.race(lab, model.name(), &large, "1,000,000 edges")?;
         // The smaller one runs ten times in a row, so that it has the caches to itself too.
         let medium = model.engine(100_000)?;
         let (whole, tenth) = lab.time_in_turns(
@@ -79,14 +68,77 @@ impl Model {
     }
 }
 
-fn full_check(engine: &Engine) -> Result<Monitor> {
+pub(crate) fn full_check(engine: &Engine) -> Result<Monitor> {
     Ok(Monitor::new(engine.style().invariants(), engine.graph())?)
 }
 
 /// The second of two checks, because a rival runs right after building its indexes.
-fn warm_check(engine: &Engine) -> Result<Duration> {
+pub(crate) fn warm_check(engine: &Engine) -> Result<Duration> {
     full_check(engine)?;
     mean_of(1, || full_check(engine))
+}
+
+/// The same invariants for SQLite and for ascent, where those are built in.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Rivals {
+    Railway,
+    Shop,
+    Cluster,
+    Acyclic,
+}
+
+impl Rivals {
+    /// Times a full check against each.
+    pub(crate) fn race(self, lab: &mut Lab, name: &str, engine: &Engine, size: &str) -> Result<()> {
+        let races = [
+            ("SQLite", self.race_sqlite(lab, engine)?),
+            ("ascent", self.race_ascent(lab, engine)?),
+        ];
+        for (rival, times) in races.into_iter().take(if self == Self::Cluster { 1 } else { 2 }) {
+            let measure = format!("{name}: a full check / {rival}; {size}");
+            match times {
+                Some((ours, theirs)) => {
+                    lab.targets.faster(&measure, ours, theirs, Bound::AtLeast(1.0))
+                }
+                None => lab.targets.skipped(&measure, "`--rivals`", Bound::AtLeast(1.0)),
+            }
+        }
+        Ok(())
+    }
+
+    #[cfg(feature = "sqlite")]
+    fn race_sqlite(self, lab: &Lab, engine: &Engine) -> Result<Option<(Seconds, Seconds)>> {
+        use adr_benches::rivals::sqlite;
+        let database = sqlite::Database::new(engine.graph())?;
+        let queries =
+            [sqlite::RAILWAY, sqlite::SHOP, sqlite::CLUSTER, sqlite::ACYCLIC][self as usize];
+        agree(engine, &database.count(queries)?)?;
+        lab.time_in_turns(|| warm_check(engine), || mean_of(1, || database.count(queries)))
+            .map(Some)
+    }
+
+    #[cfg(not(feature = "sqlite"))]
+    fn race_sqlite(self, _: &Lab, _: &Engine) -> Result<Option<(Seconds, Seconds)>> {
+        Ok(None)
+    }
+
+    #[cfg(feature = "ascent")]
+    fn race_ascent(self, lab: &Lab, engine: &Engine) -> Result<Option<(Seconds, Seconds)>> {
+        use adr_benches::rivals::ascent;
+        let check = match self {
+            Self::Railway => ascent::railway,
+            Self::Shop => ascent::shop,
+            Self::Acyclic => ascent::acyclic,
+            Self::Cluster => return Ok(None),
+        };
+        agree(engine, &check(engine.graph()).counts)?;
+        lab.time_in_turns(|| warm_check(engine), || Ok(check(engine.graph()).time)).map(Some)
+    }
+
+    #[cfg(not(feature = "ascent"))]
+    fn race_ascent(self, _: &Lab, _: &Engine) -> Result<Option<(Seconds, Seconds)>> {
+        Ok(None)
+    }
 }
 
 /// Fails unless each invariant has as many violations as a rival counted.
@@ -96,33 +148,6 @@ fn agree(engine: &Engine, theirs: &[usize]) -> Result<()> {
     full_check(engine)?.violations().for_each(|violation| ours[violation.invariant()] += 1);
     ensure!(ours == theirs, "adr counts {ours:?} violations, and its rival {theirs:?}");
     Ok(())
-}
-
-#[cfg(feature = "sqlite")]
-fn time_sqlite(lab: &mut Lab, model: Model, engine: &Engine) -> Result<Option<Seconds>> {
-    use adr_benches::rivals::sqlite;
-    let database = sqlite::Database::new(engine.graph())?;
-    let queries = if model == Model::Railway { sqlite::RAILWAY } else { sqlite::SHOP };
-    agree(engine, &database.count(queries)?)?;
-    lab.time(&format!("{}-sqlite", model.name()), || database.count(queries)).map(Some)
-}
-
-#[cfg(not(feature = "sqlite"))]
-fn time_sqlite(_: &mut Lab, _: Model, _: &Engine) -> Result<Option<Seconds>> {
-    Ok(None)
-}
-
-#[cfg(feature = "ascent")]
-fn race_ascent(lab: &Lab, model: Model, engine: &Engine) -> Result<Option<(Seconds, Seconds)>> {
-    use adr_benches::rivals::ascent;
-    let check = if model == Model::Railway { ascent::railway } else { ascent::shop };
-    agree(engine, &check(engine.graph()).counts)?;
-    lab.time_in_turns(|| warm_check(engine), || Ok(check(engine.graph()).time)).map(Some)
-}
-
-#[cfg(not(feature = "ascent"))]
-fn race_ascent(_: &Lab, _: Model, _: &Engine) -> Result<Option<(Seconds, Seconds)>> {
-    Ok(None)
 }
 
 /// What two steps do at an edge. The second takes back the first.

@@ -3,6 +3,7 @@
 //! Arguments: `[--quick] [--out DIRECTORY] GROUP…`. Each group leaves its tables in the directory
 //! as `GROUP-TABLE.md`.
 
+mod competition;
 mod import;
 mod invariants;
 mod lab;
@@ -12,6 +13,7 @@ mod plot;
 mod process;
 mod recovery;
 mod stress;
+mod summaries;
 mod table;
 mod target;
 mod watch;
@@ -24,11 +26,13 @@ use lab::Lab;
 
 type Group = fn(&mut Lab) -> Result<()>;
 
-const GROUPS: [(&str, Group); 7] = [
+const GROUPS: [(&str, Group); 9] = [
     ("matching", matching::run),
     ("maps", maps::run),
     ("invariants", invariants::run),
+    ("summaries", summaries::run),
     ("recovery", recovery::run),
+    ("competition", competition::run),
     ("watch", watch::run),
     ("stress", stress::run),
     ("import", import::run),

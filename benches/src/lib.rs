@@ -1,5 +1,7 @@
 #![doc = include_str!("../README.md")]
 
+pub mod cluster;
+pub mod families;
 mod history;
 pub mod railway;
 pub mod rivals;

@@ -104,6 +104,30 @@ pub fn shop(graph: &Graph) -> Check {
     Check { counts: vec![unreachable.len(), unstored.len(), unfollowed.len()], time }
 }
 
+ascent::ascent! {
+    struct Acyclic;
+
+    relation next(u32, u32);
+
+    relation reaches(u32, u32);
+    reaches(a, b) <-- next(a, b);
+    reaches(a, c) <-- reaches(a, b), next(b, c);
+
+    relation on_a_cycle(u32, u32);
+    on_a_cycle(a, b) <-- next(a, b), reaches(b, a);
+}
+
+/// Finds the `Next` edges that lie on a cycle.
+pub fn acyclic(graph: &Graph) -> Check {
+    let mut program = Acyclic { next: pairs(graph, "Next"), ..Acyclic::default() };
+    let start = Instant::now();
+    program.run();
+    Check {
+        time: start.elapsed() - program.update_indices_duration,
+        counts: vec![program.on_a_cycle.len()],
+    }
+}
+
 fn singles(graph: &Graph, ty: &str) -> Vec<(u32,)> {
     super::rows(graph, ty).map(|row| (row[0],)).collect()
 }

@@ -24,6 +24,24 @@ pub const SHOP: &[&str] = &[
     "SELECT count(*) FROM \"Primary\" p WHERE NOT EXISTS (SELECT 1 FROM Standby WHERE a = p.b)",
 ];
 
+/// A query for each invariant of the cluster.
+pub const CLUSTER: &[&str] = &[
+    "SELECT count(*) FROM Runs r WHERE NOT EXISTS (SELECT 1 FROM Up WHERE a = r.c)",
+    "SELECT count(*) FROM Up u WHERE u.c <
+     (SELECT total(n.b) FROM Runs r JOIN Needs n ON n.a = r.a WHERE r.c = u.a)",
+    "SELECT count(*) FROM Runs r JOIN Runs o ON o.b = r.b AND o.c = r.c WHERE o.a <> r.a",
+    "SELECT count(*) FROM Spread s WHERE s.b >
+     (SELECT count(DISTINCT u.b) FROM Runs r JOIN Up u ON u.a = r.c WHERE r.b = s.a)",
+    "SELECT count(*) FROM Calls c JOIN Runs r ON r.b = c.a JOIN Up u ON u.a = r.c WHERE NOT EXISTS
+     (SELECT 1 FROM Runs o JOIN Up v ON v.a = o.c WHERE o.b = c.b AND v.b = u.b)",
+];
+
+/// The edges that lie on a cycle, by a search from each.
+pub const ACYCLIC: &[&str] = &["SELECT count(*) FROM Next e WHERE EXISTS (
+     WITH RECURSIVE reached(node) AS
+       (SELECT b FROM Next WHERE a = e.b UNION SELECT n.b FROM Next n JOIN reached ON n.a = node)
+     SELECT 1 FROM reached WHERE node = e.a)"];
+
 /// A table for each edge type.
 #[derive(Debug)]
 pub struct Database(Connection);

@@ -9,8 +9,17 @@ use anyhow::{Context, Result, bail};
 
 use crate::workspace;
 
-const GROUPS: [&str; 7] =
-    ["matching", "maps", "invariants", "recovery", "watch", "stress", "import"];
+const GROUPS: [&str; 9] = [
+    "matching",
+    "maps",
+    "invariants",
+    "summaries",
+    "recovery",
+    "competition",
+    "watch",
+    "stress",
+    "import",
+];
 
 /// The groups that run the `adr` program.
 const NEED_THE_PROGRAM: [&str; 2] = ["invariants", "watch"];

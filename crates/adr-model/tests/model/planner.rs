@@ -253,14 +253,13 @@ fn each_stage_alone_is_never_wrong() {
 #[test]
 fn a_partial_plan_causes_nothing_and_leaves_nothing_that_a_few_steps_repair() {
     let mut tally = Tally::default();
-    in_both_languages(60, |random| {
-        let problem = Problem::new(random.twice_broken());
+    in_both_languages(25, |random| {
+        let mut problem = Problem::new(random.broken());
+        problem.case.style.invariants.push(("hopeless".into(), adr_logic::Formula::False));
         let mut engine = real::engine(&problem.case);
-        if !matches!(problem.solve(BUDGET / 4), Answer::None) {
-            return;
-        }
         let before = engine.violations();
-        let effort = engine.best_effort(&Options::new()).unwrap();
+        let effort =
+            engine.best_effort(&Options::new().timeout(Duration::from_millis(500))).unwrap();
         let steps = effort.partial.as_ref().map_or(&[][..], Plan::steps);
         let end = effort
             .partial

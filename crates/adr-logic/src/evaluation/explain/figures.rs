@@ -6,13 +6,16 @@ use adr_graph::EdgeId;
 
 use super::{Narrator, Phrase, list};
 use crate::Relation;
-use crate::evaluation::plan::{Balance, Operand, Role};
+use crate::evaluation::plan::{Balance, Block, Operand, Role};
 use crate::formula::exact;
 use crate::formula::expr::{Measure, Path, Term};
 use crate::formula::readback::Readback;
 
 /// How many contributors to a total are named.
 const CONTRIBUTORS: usize = 3;
+
+/// An aggregate's condition is left out if it has more parts.
+const LONGEST_CONDITION: usize = 2;
 
 /// How many hops of a path are shown.
 const HOPS: usize = 12;
@@ -61,7 +64,21 @@ impl Narrator<'_> {
         free.into_iter().filter(|&var| !self.run.plan.is_constant(var)).for_each(|var| {
             readback.declare(var);
         });
-        let text = readback.amount(terms).to_text_with(types, self.spell);
+        // By now definitions are expanded, so a long condition would not look as it was written.
+        let mut shown = |term: &(i64, Term)| match &term.1 {
+            Term::Aggregate(aggregate) if aggregate.condition.size() > LONGEST_CONDITION => {
+                let text =
+                    readback.amount(std::slice::from_ref(term)).to_text_with(types, self.spell);
+                Some((text.find("). ")? + 2, text))
+            }
+            _ => None,
+        };
+        let elisions: Vec<_> = terms.iter().filter_map(&mut shown).collect();
+        let mut text = readback.amount(terms).to_text_with(types, self.spell);
+        for (end, long) in elisions {
+            let start = long.find('{').unwrap_or(0).min(end);
+            text = text.replace(&long[start..], &format!("{} … }}", &long[start..end]));
+        }
         let product = |&(factor, operand): &(i128, _)| [sign * factor, self.run.operand(operand)];
         match exact::total(&operands.iter().map(product).collect::<Vec<_>>()) {
             Some(value) if value.to_string() != text => format!("{text} = {value}"),
@@ -110,6 +127,16 @@ impl Narrator<'_> {
         let is_cycle = self.run.values[path.from] == self.run.values[path.to];
         let kind = if is_cycle { "cycle" } else { "path" };
         format!("has the {kind} {} (by {})", nodes.join(" -> "), list(names, "and"))
+    }
+
+    /// " with a path of Relay to north", if the block asks for one with a known end.
+    pub(super) fn wanted_route(&self, block: &Block) -> Option<String> {
+        let path = self.run.plan.blocks[*block.paths.first()?].path()?;
+        let ty = (self.spell)(self.run.graph.types().edge_type_name(path.ty));
+        let (word, known) = [("to", path.to), ("from", path.from)]
+            .into_iter()
+            .find(|end| self.run.all_bound(&[end.1]))?;
+        Some(format!(" with a path of {ty} {word} {}", self.value(known)))
     }
 
     pub(super) fn no_route(&self, path: &Path) -> Phrase {

@@ -5,7 +5,7 @@ mod figures;
 use adr_graph::{EdgeId, Graph, NodeId};
 use slotmap::Key;
 
-use self::Phrase::{Has, Lacks, Said};
+use self::Phrase::{Has, Instead, Lacks, Said};
 use crate::evaluation::plan::{Block, Goal, Test};
 use crate::evaluation::run::Run;
 use crate::formula::expr::{Constant, Var, Variable};
@@ -67,6 +67,11 @@ enum Phrase {
         what: Vec<String>,
         place: String,
     },
+    /// A variable that is on none of some named nodes.
+    Instead {
+        actual: String,
+        wanted: Vec<String>,
+    },
     /// Edges that are there.
     Has(String),
     Said(String),
@@ -92,10 +97,10 @@ impl<'a> Narrator<'a> {
             Test::Compare { x, y, equal: false } => {
                 let [first, second] =
                     [y, x].map(|var| format!("{} on {}", self.variable(var), self.value(var)));
-                vec![Said(match self.variables[y].constant {
-                    Some(_) => format!("has {second} rather than {}", self.variable(y)),
-                    None => format!("has {first} but {second}"),
-                })]
+                vec![match self.variables[y].constant {
+                    Some(_) => Instead { actual: second, wanted: vec![self.variable(y)] },
+                    None => Said(format!("has {first} but {second}")),
+                }]
             }
             Test::Junction { any: true, ref parts } => parts
                 .iter()
@@ -118,8 +123,17 @@ impl<'a> Narrator<'a> {
                 }
                 let wanted = block.atoms.iter().map(|atom| self.wanted(atom));
                 let wanted: Vec<String> = wanted.map(|(what, place)| what + &place).collect();
-                let suitable = if block.filters.is_empty() { "" } else { "suitable " };
-                let what = format!("{suitable}{}", wanted.join(" with a matching "));
+                let route = self.wanted_route(block);
+                let suitable = if block.filters.len() == usize::from(route.is_some()) {
+                    ""
+                } else {
+                    "suitable "
+                };
+                let what = format!(
+                    "{suitable}{}{}",
+                    wanted.join(" with a matching "),
+                    route.unwrap_or_default()
+                );
                 vec![Lacks { what: vec![what], place: String::new() }]
             }
             Test::Block { block, inhabited: true } => {
@@ -213,6 +227,10 @@ fn sentence(mut phrases: Vec<Phrase>, verb: &str) -> String {
             what.append(more);
             true
         }
+        (Instead { actual: this, wanted: more }, Instead { actual, wanted }) if this == actual => {
+            wanted.append(more);
+            true
+        }
         _ => false,
     });
     let is_conditional = phrases.iter().any(|phrase| matches!(phrase, Lacks { .. }));
@@ -222,6 +240,9 @@ fn sentence(mut phrases: Vec<Phrase>, verb: &str) -> String {
             Lacks { what, place } => texts.push(format!("has no {}{place}", list(what, "or"))),
             Has(edges) if is_conditional => conditions.push(edges),
             Has(edges) => texts.push(format!("{verb} {edges}")),
+            Instead { actual, wanted } => {
+                texts.push(format!("has {actual} rather than {}", list(wanted, "or")))
+            }
             Said(text) => texts.push(text),
         }
     }

@@ -112,7 +112,7 @@ fn write_verdict(out: &mut Output, args: &Args, report: &Report) {
         }
         Outcome::GaveUp(limit) => {
             comment(out, format_args!("Gave up at the {limit} limit."));
-            if let Some(faults) = complete_up_to {
+            if let Some(faults) = complete_up_to.filter(|&faults| faults > 0) {
                 let faults = count(faults, "fault");
                 comment(out, format_args!("Every sequence of up to {faults} has a plan{within}."));
             }

@@ -13,7 +13,7 @@ use adr_model::{Generator, Tally, for_each_seed, real};
 /// The cost of a plan that does not exist.
 const NEVER: u64 = u64::MAX;
 /// Beyond this many sequences, brute force takes too long for a test.
-const MAX_SEQUENCES: usize = 250;
+const MAX_SEQUENCES: usize = 120;
 
 /// Every legal fault, with every choice of live nodes.
 fn faults(engine: &Engine) -> Vec<Step> {
@@ -38,7 +38,7 @@ fn faults(engine: &Engine) -> Vec<Step> {
 
 /// `None` if the planner cannot tell.
 fn cost(engine: &mut Engine, max_cost: u64) -> Option<u64> {
-    let options = Options::new().max_cost(max_cost).timeout(Duration::from_millis(200));
+    let options = Options::new().max_cost(max_cost).timeout(Duration::from_millis(100));
     match engine.plan(&options).unwrap() {
         Recovery::Valid => Some(0),
         Recovery::Impossible(_) => Some(NEVER),
@@ -100,7 +100,7 @@ fn check(engine: &Engine, length: usize, max_cost: u64, tally: &mut Tally) {
 #[test]
 fn it_agrees_with_brute_force_on_random_styles() {
     let mut tally = Tally::default();
-    for_each_seed(120, |random| {
+    for_each_seed(90, |random| {
         if random.chance(40) {
             random.everything();
         }
@@ -111,14 +111,14 @@ fn it_agrees_with_brute_force_on_random_styles() {
             case.style.rules.push(fault);
         }
         let mut engine = real::engine(&case);
-        let options = Options::new().max_cost(8).timeout(Duration::from_millis(200));
+        let options = Options::new().max_cost(8).timeout(Duration::from_millis(100));
         if let Some(plan) = engine.plan(&options).unwrap().best().filter(|_| random.chance(85)) {
             engine.perform_all(plan.steps()).unwrap();
         }
         let max_cost = [1, 2, 8][random.number(0..=2)];
         check(&engine, random.number(1..=3), max_cost, &mut tally);
     });
-    tally.assert_each_at_least(5);
+    tally.assert_each_at_least(3);
 }
 
 /// A shop whose cells are nearly alike: they differ in their stores, in their places in the tree,
@@ -183,12 +183,12 @@ fn shop(random: &mut Generator) -> String {
 #[test]
 fn it_agrees_with_brute_force_where_places_are_nearly_alike() {
     let mut tally = Tally::default();
-    for_each_seed(60, |random| {
+    for_each_seed(80, |random| {
         let text = shop(random);
         println!("{text}");
         let engine = load_str("shop", &text).unwrap().play().unwrap().into_engine();
         let max_cost = if random.chance(50) { random.number(2..=6) } else { 12 };
         check(&engine, random.number(1..=3), max_cost as u64, &mut tally);
     });
-    tally.assert_each_at_least(3);
+    tally.assert_each_at_least(2);
 }

@@ -103,6 +103,8 @@ impl<'a> Cases<'a> {
 
     /// Plans for each case of `queue`, for at most `slice`, up to the first whose verdict
     /// `is_last`, given its position. Whatever other threads found beyond that one is dropped.
+    ///
+    /// While case after case is cut short the slice doubles, as one answer is worth more than none.
     pub(super) fn judge(
         &mut self,
         queue: &[CaseId],
@@ -114,7 +116,7 @@ impl<'a> Cases<'a> {
         // Each job starts from a copy of its own, so no plan depends on which thread made it.
         let size = (queue.len() / 64).clamp(1, 1 + self.start.system().vertex_count() / 16);
         let jobs: Vec<_> = (0..).step_by(size).zip(queue.chunks(size)).collect();
-        let last = AtomicUsize::new(usize::MAX);
+        let (last, cut_short) = (AtomicUsize::new(usize::MAX), AtomicUsize::new(0));
         let results = crew.map(&jobs, |&(first, cases)| {
             let (mut engine, mut found) = (None, Vec::new());
             let mut worst = None;
@@ -124,8 +126,15 @@ impl<'a> Cases<'a> {
                     break;
                 }
                 let engine = engine.get_or_insert_with(|| self.start.clone());
+                let doublings = cut_short.load(Relaxed).div_ceil(crew.options.threads).min(16);
+                let slice = slice.saturating_mul(1 << doublings);
                 let (verdict, recovery) =
                     plan(engine, &self.faults(case), slice, cut, crew, &is_moot);
+                if verdict.is_final {
+                    cut_short.store(0, Relaxed);
+                } else {
+                    cut_short.fetch_add(1, Relaxed);
+                }
                 if is_last(position, &verdict) {
                     last.fetch_min(position, Relaxed);
                 }

@@ -57,8 +57,24 @@ enum Deed {
     Recovery(Option<Plan>),
 }
 
+impl Program {
+    /// A player that stands before the first step.
+    pub fn start(self) -> Player {
+        Player::new(self)
+    }
+
+    /// A player that has performed every step.
+    ///
+    /// # Errors
+    /// The first step that is refused.
+    pub fn play(self) -> Result<Player, Diagnostic> {
+        let mut player = self.start();
+        player.finish().map(|()| player)
+    }
+}
+
 impl Player {
-    pub(crate) fn new(program: Program) -> Self {
+    fn new(program: Program) -> Self {
         Self { program, next: 0, imprint: Imprint::default(), warnings: Vec::new() }
     }
 

@@ -3,14 +3,13 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::diagnostic::Diagnostics;
 use crate::elaborate::{self, Places, Producible, with_texts};
 use crate::files::Files;
 use crate::journal::seal::Imprint;
 use crate::logic::text::{Context, Parser, Report, Span};
 use crate::origins::Origins;
 use crate::parser;
-use crate::player::Player;
 use crate::recover::{Engine, Step, Style};
 use crate::refusal::Scene;
 use crate::request::Request;
@@ -153,20 +152,6 @@ impl Program {
     /// Its text.
     pub fn sources(&self) -> &Sources {
         &self.sources
-    }
-
-    /// A player that stands before the first step.
-    pub fn start(self) -> Player {
-        Player::new(self)
-    }
-
-    /// A player that has performed every step.
-    ///
-    /// # Errors
-    /// The first step that is refused.
-    pub fn play(self) -> Result<Player, Diagnostic> {
-        let mut player = self.start();
-        player.finish().map(|()| player)
     }
 }
 

@@ -3,7 +3,7 @@
 use adr_logic::graph::{Mark, NodeType};
 
 use crate::graph::{self, Namespace, image};
-use crate::{Edge, Step, Style, logic};
+use crate::{Case, Edge, Step, Style, logic};
 
 /// A forest. A step makes a new one, so a refused step cannot change anything.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -280,5 +280,13 @@ impl System {
     pub(crate) fn leaf(&mut self, edge: Edge) -> Tree {
         self.identities += 1;
         Tree { id: self.identities, edge, state: State::Leaf }
+    }
+}
+
+impl Case {
+    /// The system at the end of the history, unless a step is refused.
+    pub fn system(&self) -> Result<System, Refusal> {
+        let start = System::new(&self.initial);
+        self.steps.iter().try_fold(start, |system, step| system.after(&self.style, step))
     }
 }

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod edge;
 mod forest;
 mod generate;
 pub mod graph;

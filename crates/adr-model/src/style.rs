@@ -7,8 +7,7 @@ use std::sync::Arc;
 use adr_logic::Formula;
 use adr_logic::graph::{EdgeType, NodeType, TypeGraph};
 
-use crate::graph::is_numeral;
-use crate::{Edge, Refusal, System};
+use crate::edge::{self, Edge, is_numeral};
 
 #[derive(Clone, Debug)]
 pub struct Style {
@@ -142,7 +141,7 @@ impl Style {
 impl Production {
     /// The nodes that it creates, in order of first mention.
     pub fn created(&self) -> Vec<&str> {
-        let mut nodes = crate::graph::nodes(&self.right);
+        let mut nodes = edge::nodes(&self.right);
         nodes.retain(|node| !self.given().any(|given| given == node) && !is_numeral(node));
         nodes
     }
@@ -150,7 +149,7 @@ impl Production {
     /// The interface, the node parameters and then the created nodes, each with its type.
     pub fn nodes(&self, types: &TypeGraph) -> Vec<(String, NodeType)> {
         let interface = self.interface.iter().cloned().zip(types.tentacles(self.left).to_vec());
-        let mut created = crate::graph::typed_nodes(types, &self.right);
+        let mut created = edge::typed_nodes(types, &self.right);
         created.retain(|(node, _)| self.created().contains(&node.as_str()));
         interface.chain(self.takes.clone()).chain(created).collect()
     }
@@ -240,13 +239,5 @@ impl Step {
             Self::Apply { passes, .. } | Self::Rewrite { passes, .. } => passes,
             _ => &[],
         }
-    }
-}
-
-impl Case {
-    /// The system at the end of the history, unless a step is refused.
-    pub fn system(&self) -> Result<System, Refusal> {
-        let start = System::new(&self.initial);
-        self.steps.iter().try_fold(start, |system, step| system.after(&self.style, step))
     }
 }

@@ -142,18 +142,21 @@ impl Automaton {
         clauses.filter(move |(_, shape)| self.has(state, **shape)).map(|(clause, _)| clause)
     }
 
-    /// The state of a vertex at which a call of `map` turns out to succeed.
-    pub(crate) fn with_success(&mut self, state: State, map: MapId) -> State {
-        if let Some(&known) = self.successes.get(&(state, map)) {
-            return known;
-        }
+    /// The state of a vertex at which calls of these `maps`, which are sorted, turn out to succeed.
+    pub(crate) fn with_successes(&mut self, state: State, maps: &[MapId]) -> State {
         let calls = (0..).zip(self.shapes.keys()).filter(|(_, shape)| {
-            matches!(shape, Shape::Call(called, ty) if *called == map && self.has(state, *ty))
+            matches!(shape, Shape::Call(map, ty) if maps.binary_search(map).is_ok() && self.has(state, *ty))
         });
         let mut shapes: Vec<ShapeId> = calls.map(|(id, _)| id).collect();
         shapes.extend(&self.states[state.index()].shapes);
         shapes.sort_unstable();
-        let next = self.intern(0, shapes);
+        self.intern(0, shapes)
+    }
+
+    /// The same for one map, remembered.
+    pub(crate) fn with_success(&mut self, state: State, map: MapId) -> State {
+        let known = self.successes.get(&(state, map)).copied();
+        let next = known.unwrap_or_else(|| self.with_successes(state, &[map]));
         self.successes.insert((state, map), next);
         next
     }

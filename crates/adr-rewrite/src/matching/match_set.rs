@@ -225,16 +225,19 @@ impl MatchSet {
         let Self { rules, automaton, calls, notes, .. } = self;
         calls.resize(calls.len().max(by_shape.index() + 1), None);
         let calls = calls[by_shape.index()].get_or_insert_with(|| {
-            let (mut certain, mut doubtful) = (by_shape, Vec::new());
+            let (mut certain, mut doubtful) = (Vec::new(), Vec::new());
             for map in rules.maps().iter() {
                 let fitting: Vec<usize> = automaton.fitting(by_shape, map.id()).collect();
                 if fitting.iter().any(|&clause| map.compiled()[clause].left.is_linear()) {
-                    certain = automaton.with_success(certain, map.id());
+                    certain.push(map.id());
                 } else {
                     doubtful.extend(fitting.into_iter().map(|clause| (map.id(), clause)));
                 }
             }
-            Calls { certain, doubtful: doubtful.into() }
+            Calls {
+                certain: automaton.with_successes(by_shape, &certain),
+                doubtful: doubtful.into(),
+            }
         });
         let mut state = calls.certain;
         for clauses in calls.doubtful.chunk_by(|a, b| a.0 == b.0) {

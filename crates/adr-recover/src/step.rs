@@ -138,8 +138,8 @@ impl Step {
     #[must_use]
     pub fn passing<S: Into<String>>(self, nodes: impl IntoIterator<Item = S>) -> Self {
         let nodes: Vec<String> = nodes.into_iter().map(Into::into).collect();
-        let step = if let Self::Passing { step, .. } = self { step } else { Box::new(self) };
-        if nodes.is_empty() { *step } else { Self::Passing { nodes, step } }
+        let step = if let Self::Passing { step, .. } = self { *step } else { self };
+        if nodes.is_empty() { step } else { Self::Passing { nodes, step: Box::new(step) } }
     }
 
     /// The step without its node arguments, which is never [`Passing`](Self::Passing).

@@ -47,7 +47,30 @@ impl<'a> Lexer<'a> {
         Self { text: text.get(..range.end).unwrap_or_default(), at: range.start }
     }
 
+    /// Most tokens are a plain word or a bracket, after one space at most, and are read bytewise.
     pub(super) fn next_token(&mut self) -> Token {
+        let bytes = self.text.as_bytes();
+        let start = self.at + usize::from(bytes.get(self.at) == Some(&b' '));
+        let mut end = start;
+        while bytes.get(end).is_some_and(|&byte| IS_LETTER[usize::from(byte)]) {
+            end += 1;
+        }
+        let kind = match bytes.get(end) {
+            Some(b'(' | b')' | b',' | b':') if end == start => {
+                end += 1;
+                Kind::Sign
+            }
+            Some(&next) if end > start && next.is_ascii() && next != b'-' => {
+                word_kind(&bytes[start..end])
+            }
+            _ => return self.any_token(),
+        };
+        self.at = end;
+        Token { kind, span: Span::new(start..end), starts_line: false }
+    }
+
+    #[inline(never)]
+    fn any_token(&mut self) -> Token {
         let starts_line = self.skip_space();
         let rest = self.rest();
         let (kind, length) = match rest.as_bytes() {
@@ -65,7 +88,7 @@ impl<'a> Lexer<'a> {
             [b'"', ..] => string(rest.as_bytes()),
             _ => match word_len(rest) {
                 0 => symbol(rest),
-                length => (word_kind(&rest[..length]), length),
+                length => (word_kind(&rest.as_bytes()[..length]), length),
             },
         };
         let span = Span::new(self.at..self.at + length);
@@ -102,7 +125,7 @@ impl<'a> Lexer<'a> {
 
 /// Whether the text reads back as one name without quotes.
 pub(super) fn is_bare_name(text: &str) -> bool {
-    !text.is_empty() && word_len(text) == text.len() && word_kind(text) == Kind::Word
+    !text.is_empty() && word_len(text) == text.len() && word_kind(text.as_bytes()) == Kind::Word
 }
 
 /// Byte-order marks turn up in the middle when files are concatenated.
@@ -165,17 +188,18 @@ fn word_len(text: &str) -> usize {
     }
 }
 
-fn word_kind(word: &str) -> Kind {
+#[inline]
+fn word_kind(word: &[u8]) -> Kind {
     match word {
-        "new" => Kind::New,
-        "forall" => Kind::Forall,
-        "exists" => Kind::Exists,
-        "not" => Kind::Not,
-        "and" => Kind::And,
-        "or" => Kind::Or,
-        "no" => Kind::No,
-        "true" => Kind::True,
-        "false" => Kind::False,
+        b"new" => Kind::New,
+        b"forall" => Kind::Forall,
+        b"exists" => Kind::Exists,
+        b"not" => Kind::Not,
+        b"and" => Kind::And,
+        b"or" => Kind::Or,
+        b"no" => Kind::No,
+        b"true" => Kind::True,
+        b"false" => Kind::False,
         _ => Kind::Word,
     }
 }
@@ -210,4 +234,26 @@ fn string(bytes: &[u8]) -> (Kind, usize) {
         }
     }
     (Kind::UnclosedString, bytes.len())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_shortcut_reads_what_the_general_case_does() {
+        let pieces =
+            ["a", "7", "_", "or", " ", "  ", "\n", "-", ">", "(", ",", ":", "é", "\"", "//"];
+        let mut rng = fastrand::Rng::with_seed(4);
+        for _ in 0..5000 {
+            let text: String =
+                (0..rng.usize(..8)).map(|_| pieces[rng.usize(..pieces.len())]).collect();
+            let [mut fast, mut slow] = [Lexer::new(&text, Span::new(0..text.len())); 2];
+            for _ in 0..9 {
+                let [found, expected] = [fast.next_token(), slow.any_token()]
+                    .map(|it| (it.kind, it.span, it.starts_line));
+                assert_eq!(found, expected, "{text:?}");
+            }
+        }
+    }
 }

@@ -66,7 +66,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Whether the next token is this word or sign.
-    #[inline]
+    #[inline(always)]
     pub fn at(&self, token: &str) -> bool {
         self.source.as_bytes()[self.token.span.range()] == *token.as_bytes()
     }
@@ -119,7 +119,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Takes the next token if it is this word or sign.
-    #[inline]
+    #[inline(always)]
     pub fn eat(&mut self, token: &str) -> bool {
         let found = self.at(token);
         if found {
@@ -135,7 +135,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Takes this word or sign, or fails.
-    #[inline]
+    #[inline(always)]
     pub fn expect(&mut self, token: &str) -> Parsed<()> {
         if self.eat(token) { Ok(()) } else { Err(self.expected(&code(token))) }
     }

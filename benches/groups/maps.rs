@@ -32,20 +32,17 @@ pub(crate) fn run(lab: &mut Lab) -> Result<()> {
     let [large, small] = SIZES.map(count);
     for (shape, name) in [(Shape::Balanced, "a balanced tree"), (Shape::Chain, "a chain")] {
         let pools = [Pool::new(shape, SIZES[0])?, Pool::new(shape, SIZES[1])?];
-        type Measure = fn(&Pool, &mut Lab) -> Result<Seconds>;
-        let measures: [(&str, Measure); 3] = [
-            ("mapping", Pool::time_mapping),
-            ("searching for all matches in", Pool::time_search),
-            ("a new match set on", Pool::time_match_set),
-        ];
-        for (work, time) in measures {
-            let (first, second) = (time(&pools[0], lab)?, time(&pools[1], lab)?);
-            lab.targets.longer(
-                &format!("{work} {name}, {large} vertices / {small}"),
-                first,
-                second,
-                15.0,
-            );
+        let mapping =
+            lab.time_in_turns(|| Ok(pools[0].mapped()?.1), || Ok(pools[1].mapped()?.1))?;
+        let search = (pools[0].time_search(lab)?, pools[1].time_search(lab)?);
+        let match_set = (pools[0].time_match_set(lab)?, pools[1].time_match_set(lab)?);
+        for (work, (first, second)) in [
+            ("mapping", mapping),
+            ("searching for all matches in", search),
+            ("a new match set on", match_set),
+        ] {
+            let measure = format!("{work} {name}, {large} vertices / {small}");
+            lab.targets.longer(&measure, first, second, 15.0);
         }
     }
     let mut step = |vertices| Pool::new(Shape::Chain, vertices)?.time_upkeep(lab);
@@ -111,10 +108,6 @@ impl Pool {
         let (_, time) = timed(|| Ok(rule.apply(&mut system, self.root, &[])?))?;
         ensure!(system.graph().edge_count() == 2 * self.workers, "a worker or a link is lost");
         Ok((system, time))
-    }
-
-    fn time_mapping(&self, lab: &mut Lab) -> Result<Seconds> {
-        lab.time_part(&format!("map-{}", self.label), || Ok(self.mapped()?.1))
     }
 
     fn time_search(&self, lab: &mut Lab) -> Result<Seconds> {

@@ -64,7 +64,12 @@ pub(crate) fn step(
         }
         syntax::Step::Recover => return Some(Request::Recover),
     };
-    Some(Request::Step(step.passing(written.passes().iter().map(text))))
+    let passes = written.passes();
+    Some(Request::Step(if passes.is_empty() {
+        step
+    } else {
+        step.passing(passes.iter().map(text))
+    }))
 }
 
 fn snapshot(

@@ -23,9 +23,12 @@ pub struct Context<'a, 'r> {
     /// `None` for one that has an error.
     pub(super) definitions: IndexMap<Cow<'a, str>, Option<Definition>>,
     /// While [`named_nodes`](Self::named_nodes) runs, what it has found.
-    guesses: Option<IndexMap<Cow<'a, str>, (Name, Option<NodeType>)>>,
+    guesses: Option<IndexMap<Cow<'a, str>, Guess>>,
     pub(super) lone: Vec<Lone>,
 }
+
+/// The first mention of an `@name`, and the type that its places suggest.
+type Guess = (Name, Option<NodeType>);
 
 /// A variable that is used only once. Its warning waits until the system's nodes are known.
 #[derive(Debug)]

@@ -151,10 +151,10 @@ impl fmt::Display for Obstacle {
                 for Culprits { name, places } in limits {
                     match places.len() {
                         0 => write!(f, "; `{name}` stands in the way")?,
-                        1 => write!(f, "; `{name}` leaves too little room at {}", places[0])?,
+                        1 => write!(f, "; `{name}` allows too little at {}", places[0])?,
                         count => write!(
                             f,
-                            "; `{name}` leaves too little room at these {count}: {}",
+                            "; `{name}` allows too little at these {count}: {}",
                             some_of(places)
                         )?,
                     }

@@ -1,9 +1,10 @@
 //! `adr recover`: plans, best first, as steps to append to the file.
 
 use std::num::NonZeroUsize;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use adr_lang::print;
+use adr_recover::logic::Interrupt;
 use adr_recover::track::Vertex;
 use adr_recover::{BestEffort, EdgeSummary, Engine, Options, Plan, Recovery, Style};
 use serde::Serialize;
@@ -56,11 +57,16 @@ pub(crate) struct Args {
 pub(crate) fn run(args: &Args, out: &mut Output) -> Result<Status, Failure> {
     let last_file = args.write.then(|| LastFile::open(&args.files)).transpose()?;
     let mut player = args.files.play()?;
-    if !args.json {
+    // Reading the invariants is part of the search, and so of its time.
+    let started = Instant::now();
+    let interrupt = Interrupt::default().at(started + args.timeout);
+    if !args.json && player.engine_mut().catch_up_until(&interrupt).is_ok() {
         violations::imported(&mut player).iter().for_each(|line| plans::comment(out, line));
     }
     let mut engine = player.into_engine();
-    let options = args.options(&engine)?;
+    let interrupt =
+        if started.elapsed() > args.timeout / 10 { interrupt } else { Interrupt::default() };
+    let options = args.options(&engine)?.until(&interrupt);
     let effort = args.partial.then(|| planning::best_effort(&mut engine, options)).transpose()?;
     let recovery = match &effort {
         Some(effort) => effort.recovery.clone(),

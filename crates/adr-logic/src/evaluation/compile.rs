@@ -288,13 +288,18 @@ impl Compiler {
         needs.is_empty() || guards.iter().any(|it| needs.iter().all(|var| it.args.contains(var)))
     }
 
-    /// An inner ∃ joins its parent if it links atoms that would otherwise form a product. A lone
+    /// An inner ∃ joins its parent if it links atoms that would otherwise form a product, or if
+    /// only its parent links its own. A lone
     /// atom joins too, so that it may go first, except among witnesses, which it would list many
     /// times. A total takes none, since it counts every solution.
     fn is_worth_merging(&self, part: &Expr, guards: &[Guard], role: &Role) -> bool {
-        let Expr::Quantified { any: true, body, .. } = part else { return false };
+        let Expr::Quantified { any: true, guard, body } = part else { return false };
         match role {
-            Role::Exists => !self.covered(part, guards) || **body == Expr::Const(true),
+            Role::Exists => {
+                !self.covered(part, guards)
+                    || !self.covered(part, std::slice::from_ref(guard))
+                    || **body == Expr::Const(true)
+            }
             Role::Violations => !self.covered(part, guards),
             Role::Total(_) | Role::Path { .. } => false,
         }

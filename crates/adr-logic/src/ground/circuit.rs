@@ -161,6 +161,9 @@ impl Circuit {
             return Some(Literal::TRUE);
         }
         terms.iter_mut().for_each(|term| term.1 = term.1.min(least));
+        let unit = terms.iter().fold(0, |unit, term| gcd(unit, term.1)).max(1);
+        terms.iter_mut().for_each(|term| term.1 /= unit);
+        let least = (least - 1) / unit + 1;
         let total = terms.iter().try_fold(0_i128, |total, term| total.checked_add(term.1))?;
         let literals = terms.iter().map(|term| term.0);
         Some(if total < least {
@@ -214,4 +217,8 @@ fn normalise(
         }
     }
     Some((merged, least))
+}
+
+fn gcd(a: i128, b: i128) -> i128 {
+    if a == 1 || b == 0 { a } else { gcd(b, a % b) }
 }

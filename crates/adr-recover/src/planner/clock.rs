@@ -75,6 +75,10 @@ impl<'a> Clock<'a> {
         self.options.timeout
     }
 
+    pub(super) fn time_left(&self) -> Duration {
+        self.options.timeout.saturating_sub(self.started.elapsed())
+    }
+
     pub(super) fn is_turn_over(&self) -> bool {
         self.work >= self.turn_ends
     }

@@ -25,6 +25,9 @@ const EFFORT_PER_SECOND: f64 = 600_000.0;
 /// The share of the timeout for a whole plan, when a partial one may be needed after it.
 const SHARE_FOR_WHOLE: f64 = 0.7;
 
+/// The solver then has until this share, and the search the rest.
+const SHARE_FOR_CHOOSING_SOME: f64 = 0.9;
+
 /// A plan that is not proved cheapest may be trimmed until this share of the timeout has passed.
 const SHARE_FOR_TRIMMING: f64 = 1.1;
 
@@ -86,9 +89,9 @@ impl Turns<'_, '_> {
             if !is_searching && self.chooser.is_none() {
                 break;
             }
-            // The search has little hope against many faults at once, or when it is blind.
-            let is_weak =
-                is_searching && self.chooser.is_some() && (is_crowded || self.planner.is_blind());
+            // The search gets little where the choice stage is likely to do better.
+            let is_better = |it: &Chooser| is_crowded || self.planner.is_blind() || it.knows_all();
+            let is_weak = is_searching && self.chooser.as_ref().is_some_and(is_better);
             let effort = if is_weak { length / 16 } else { length };
             self.planner.clock.turn_ends =
                 self.planner.clock.work.saturating_add(effort).min(last_work);
@@ -197,7 +200,7 @@ impl Turns<'_, '_> {
     /// The solver repairs as many violations as it can, and then the search tries each other one.
     fn salvage(&mut self, joined: Route) -> Route {
         let (effort, planner) = (self.effort() / 8 + FIRST_TURN, &mut *self.planner);
-        planner.allow(1.0);
+        planner.allow(SHARE_FOR_CHOOSING_SOME);
         planner.clock.states = 0;
         planner.clock.turn_ends = planner.clock.work.saturating_add(effort);
         let is_crowded = self.violations.len()

@@ -159,7 +159,7 @@ impl Catalogue {
     /// The next model also draws other fillings.
     pub(super) fn fill_more_holes(&mut self, sites: &[usize]) {
         self.urgent.extend(sites.iter().map(|&site| self.sites[site].part.root));
-        self.breadth = (4 * self.breadth).min(MOST_BREADTH);
+        self.breadth = (5 * self.breadth).min(MOST_BREADTH);
     }
 }
 

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::model::{Label, Model};
 use crate::graph::{EdgeId, Graph};
 use crate::logic::Violation;
-use crate::logic::ground::Value;
+use crate::logic::ground::{Instance, Value};
 use crate::planner::solver::Tag;
 use crate::planner::trial::Trial;
 use crate::{Action, Culprits, Obstacle};
@@ -36,12 +36,16 @@ impl Conflict {
     ) -> Self {
         let (style, graph, mut conflict) = (trial.style, trial.system.graph(), Self::default());
         for tag in violated {
-            if let Label::Invariant(instance) = &model.labels[tag.index] {
+            if let Some(Label::Invariant(instance)) = model.labels.get_index(tag.index) {
                 conflict.add(graph, style.invariants()[tag.family].name(), instance.edge);
             }
         }
-        for tag in others {
-            let (name, place) = match &model.labels[tag.index] {
+        let whole = Label::Invariant(Instance::default());
+        for tag in others
+            .into_iter()
+            .filter(|it| it.index < model.labels.len() || it.family < style.invariants().len())
+        {
+            let (name, place) = match model.labels.get_index(tag.index).unwrap_or(&whole) {
                 Label::Invariant(instance) => {
                     let joints = instance.joints.iter().filter_map(|it| match *it {
                         Value::Node(node) => Some(graph.node_name(node).to_string()),

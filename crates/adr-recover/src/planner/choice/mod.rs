@@ -80,6 +80,11 @@ impl Chooser {
         self.is_spent
     }
 
+    /// Whether its model lists every choice there is, so that it needs no help but with the order.
+    pub(super) fn knows_all(&self) -> bool {
+        self.attempt.as_ref().is_some_and(Attempt::knows_all)
+    }
+
     /// Offers plans and raises the bound until its turn is over, or it finds that there is no plan.
     pub(super) fn advance(
         &mut self,
@@ -169,15 +174,19 @@ impl Attempt {
         })
     }
 
+    fn knows_all(&self) -> bool {
+        self.model.is_relaxation
+            && self.nogoods.is_empty()
+            && self.model.meanings.iter().all(Meaning::is_exact)
+    }
+
     fn go_on(
         &mut self,
         planner: &mut Planner<'_>,
         catalogue: &mut Catalogue,
     ) -> Result<Progress, Limit> {
         let methods = methods(planner);
-        let is_all = self.model.is_relaxation
-            && self.nogoods.is_empty()
-            && self.model.meanings.iter().all(Meaning::is_exact);
+        let is_all = self.knows_all();
         let outcome = self.exact.run(methods, planner.clock.work + self.effort, &mut planner.clock);
         let bound = if is_all { self.exact.bound() } else { 0 };
         if bound == NEVER && !planner.clock.interrupt.is_due() {
@@ -347,6 +356,8 @@ impl Attempt {
         let solver = self.relaxed.filter(Solver::is_infeasible).unwrap_or(self.exact);
         let last_work = planner.clock.work.saturating_mul(2).saturating_add(SHRINKING_EFFORT);
         let tags = solver.into_core().map(|core| core.conflict(last_work, &mut planner.clock));
-        Conflict::from_tags(&planner.trial, &self.model, tags.unwrap_or_default())
+        let [violated, mut others] = tags.unwrap_or_default();
+        others.extend(self.model.problem.bans(&violated));
+        Conflict::from_tags(&planner.trial, &self.model, [violated, others])
     }
 }

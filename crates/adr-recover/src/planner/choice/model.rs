@@ -136,6 +136,7 @@ impl Model {
         model.require_guards(planner, catalogue).map_err(|_| Limit::Time)?;
         let defaults = catalogue.interest.has_path.then(|| model.problem.defaults());
         model.require_invariants(planner, defaults.as_deref(), true)?;
+        model.problem.merge_switches();
         model.problem.merge_cliques(&mut planner.clock)?;
         Ok(model)
     }

@@ -19,16 +19,12 @@ impl Problem {
     pub(in crate::planner) fn merge_cliques(&mut self, clock: &mut Clock<'_>) -> Result<(), Limit> {
         let wires = self.evaluate(&self.defaults());
         let mut pairs = Vec::new();
-        self.requirements.retain(|it| {
-            let gate = self.circuit.gate(it.literal.wire()).filter(|gate| gate.least() == 1);
-            match gate.map(|gate| gate.terms()) {
-                Some(&[(a, _), (b, _)]) if !it.literal.is_negated() && it.literal.value(&wires) => {
-                    pairs.push((*it, !a, !b))
-                }
-                _ => return true,
+        for requirement in std::mem::take(&mut self.requirements) {
+            match self.pair(requirement.literal).filter(|_| requirement.literal.value(&wires)) {
+                Some([a, b]) => pairs.push((requirement, !a, !b)),
+                None => self.requirements.push(requirement),
             }
-            false
-        });
+        }
         pairs.sort_by_key(|pair| pair.0.tag.family);
         pairs
             .chunk_by(|a, b| a.0.tag.family == b.0.tag.family)

@@ -11,6 +11,21 @@ impl Problem {
         is_allowed: impl Fn(usize) -> bool,
         is_required: impl Fn(Tag) -> bool,
     ) -> Vec<Self> {
+        let simplified = self.simplified(is_allowed, is_required);
+        let groups = simplified.connected_requirements();
+        let wires = simplified.evaluate(&simplified.defaults());
+        let is_unmet = |group: &&Vec<Requirement>| group.iter().any(|it| !it.literal.value(&wires));
+        let allowed = vec![true; simplified.choices.len()];
+        let mut copier = Copier::new(&simplified, &allowed);
+        groups.iter().filter(is_unmet).map(|group| copier.copy(group)).collect()
+    }
+
+    /// The same, in one piece.
+    pub(super) fn simplified(
+        &self,
+        is_allowed: impl Fn(usize) -> bool,
+        is_required: impl Fn(Tag) -> bool,
+    ) -> Self {
         let requirements: Vec<Requirement> =
             self.requirements.iter().copied().filter(|it| is_required(it.tag)).collect();
         let mut allowed: Vec<bool> = (0..self.choices.len()).map(is_allowed).collect();
@@ -19,15 +34,8 @@ impl Problem {
             self.choice_at(literal.wire()).into_iter().for_each(|choice| allowed[choice] = false);
         }
         self.sites.iter().for_each(|site| allowed[site.start] = true);
-        let mut copier = Copier::new(self, &allowed);
-        let simplified = copier.copy(&requirements);
 
-        let groups = simplified.connected_requirements();
-        let wires = simplified.evaluate(&simplified.defaults());
-        let is_unmet = |group: &&Vec<Requirement>| group.iter().any(|it| !it.literal.value(&wires));
-        let allowed = vec![true; simplified.choices.len()];
-        let mut copier = Copier::new(&simplified, &allowed);
-        groups.iter().filter(is_unmet).map(|group| copier.copy(group)).collect()
+        Copier::new(self, &allowed).copy(&requirements)
     }
 
     fn connected_requirements(&self) -> Vec<Vec<Requirement>> {

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::optimiser::{Methods, SIZE_PER_WORK, Solver};
 use super::problem::{Problem, Tag};
+use crate::logic::ground::Literal;
 use crate::planner::clock::Clock;
 
 impl Problem {
@@ -16,6 +17,10 @@ impl Problem {
     ) -> [Vec<Tag>; 2] {
         let mut kept: BTreeSet<Tag> = self.requirements.iter().map(|it| it.tag).collect();
         let violated: BTreeSet<Tag> = self.unmet(&self.defaults()).map(|it| it.tag).collect();
+        // Its sum depends on which sites must move, so none of that can be left out.
+        if let Some(&whole) = kept.iter().find(|tag| tag.index == Tag::WHOLE_FAMILY) {
+            return [violated.into_iter().filter(|&tag| tag != whole).collect(), vec![whole]];
+        }
         let families: BTreeSet<usize> = kept.iter().map(|tag| tag.family).collect();
         for family in families {
             self.shrink(&mut kept, |tag| tag.family == family, last_work, clock);
@@ -41,6 +46,27 @@ impl Problem {
         }
         let (violated, others) = kept.into_iter().partition(|tag| violated.contains(tag));
         [violated, others]
+    }
+
+    /// The requirements that rule out, all by themselves, a choice that would help one of these.
+    /// A component no longer has them, nor those choices.
+    pub(in crate::planner) fn bans(&self, tags: &[Tag]) -> Vec<Tag> {
+        let mut is_read = vec![false; self.circuit.wire_count()];
+        let asked = self.requirements.iter().filter(|it| tags.binary_search(&it.tag).is_ok());
+        asked.for_each(|it| is_read[it.literal.wire()] = true);
+        for wire in (0..is_read.len()).rev() {
+            let terms =
+                self.circuit.gate(wire).filter(|_| is_read[wire]).map_or(&[][..], |it| it.terms());
+            terms.iter().for_each(|term| is_read[term.0.wire()] = true);
+        }
+        let site = |wire: usize| self.choice_at(wire).map(|choice| self.choices[choice].site);
+        let sites: BTreeSet<usize> =
+            (0..is_read.len()).filter(|&wire| is_read[wire]).filter_map(site).collect();
+        let wires = self.evaluate(&self.defaults());
+        let is_ban = |literal: Literal| {
+            literal.value(&wires) && site(literal.wire()).is_some_and(|it| sites.contains(&it))
+        };
+        self.requirements.iter().filter(|it| is_ban(it.literal)).map(|it| it.tag).collect()
     }
 
     /// Does without some requirements, if what is left is soon proved to have no solution.

@@ -4,7 +4,7 @@
 //! is true. The arithmetic is in floating point, so rows are scaled and rounded only ever to allow
 //! more, and a solution is checked exactly before it is believed.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use microlp::{
     ComparisonOp, Error, OptimizationDirection, ResumeOptions, SolveOptions, SolveOutcome, Variable,
@@ -26,7 +26,7 @@ const LEAST_WEIGHT: f64 = 1e-6;
 const TOLERANCE: f64 = 1e-7;
 
 /// A pivot costs one unit of work for so many of the program's entries.
-const ENTRIES_PER_WORK: u64 = 400;
+const ENTRIES_PER_WORK: u64 = 100;
 
 pub(super) struct Program {
     program: microlp::Problem,
@@ -36,6 +36,7 @@ pub(super) struct Program {
     unit: f64,
     entries: u64,
     outcome: Option<SolveOutcome>,
+    longest_slice: Duration,
 }
 
 /// What a program has shown so far.
@@ -64,10 +65,19 @@ impl Program {
     pub(super) fn new(problem: &Problem, is_integral: bool) -> Self {
         let program = microlp::Problem::new(OptimizationDirection::Minimize);
         let unit = (problem.dearest() as f64 / 1e4).max(1.0);
-        let program = Self { program, choices: Vec::new(), unit, entries: 0, outcome: None };
+        let program = Self {
+            program,
+            choices: Vec::new(),
+            unit,
+            entries: 0,
+            outcome: None,
+            longest_slice: Duration::ZERO,
+        };
         let mut encoder = Encoder { problem, program, is_integral, gates: FxHashMap::default() };
         encoder.add_sites();
-        encoder.add_requirements();
+        for requirement in &problem.requirements {
+            encoder.add_row(&problem.row(requirement.literal), Affine(1.0, Vec::new()));
+        }
         encoder.program
     }
 
@@ -81,7 +91,11 @@ impl Program {
     ) -> Result<Findings, Limit> {
         loop {
             clock.check()?;
-            let pivots = self.outcome.as_ref().map_or(0, |it| it.stats().lp_iterations);
+            if self.longest_slice > 2 * SLICE && self.longest_slice > clock.time_left() {
+                return Ok(Findings { is_final: true, ..Findings::default() });
+            }
+            let (pivots, started) =
+                (self.outcome.as_ref().map_or(0, |it| it.stats().lp_iterations), Instant::now());
             let outcome = match self.slice() {
                 Ok(outcome) => outcome,
                 Err(error) => {
@@ -89,6 +103,7 @@ impl Program {
                     return Ok(Findings { bound, solution: None, is_final: true });
                 }
             };
+            self.longest_slice = self.longest_slice.max(started.elapsed());
             let pivots = 1 + outcome.stats().lp_iterations.saturating_sub(pivots);
             clock.work += pivots * (2 + self.entries / ENTRIES_PER_WORK);
             let findings = self.read(problem, &outcome);
@@ -144,53 +159,6 @@ impl Encoder<'_> {
                 self.program.program.add_constraint(all.collect::<Vec<_>>(), ComparisonOp::Eq, 1.0);
                 self.program.entries += site.len() as u64;
             }
-        }
-    }
-
-    /// Where every load on a machine implies that the machine is on, "Σ load ≤ room" becomes
-    /// "Σ load ≤ room · on", which says all that and bounds the number of machines too.
-    fn add_requirements(&mut self) {
-        let rows: Vec<Row> =
-            self.problem.requirements.iter().map(|it| self.problem.row(it.literal)).collect();
-        let mut pairs = FxHashMap::<Literal, Vec<(Literal, usize)>>::default();
-        for (index, row) in rows.iter().enumerate() {
-            if let (&[(a, _), (b, _)], true) = (&row.terms[..], row.is_clause()) {
-                pairs.entry(a).or_default().push((b, index));
-                pairs.entry(b).or_default().push((a, index));
-            }
-        }
-        let mut is_covered = vec![false; rows.len()];
-        for row in rows.iter().filter(|row| !row.is_clause()) {
-            let pair = |term: Literal, on: Literal| {
-                Some(pairs.get(&term)?.iter().find(|it| it.0 == on)?.1)
-            };
-            let loads = |on: Literal| row.terms.iter().filter(move |term| term.0 != !on);
-            let firsts =
-                row.terms.iter().take(2).filter_map(|term| pairs.get(&term.0)).flatten().take(8);
-            let switch =
-                firsts.map(|it| it.0).find(|&on| loads(on).all(|term| pair(term.0, on).is_some()));
-            let Some(on) = switch else {
-                self.add_row(row, Affine(1.0, Vec::new()));
-                continue;
-            };
-            loads(on)
-                .filter_map(|term| pair(term.0, on))
-                .for_each(|index| is_covered[index] = true);
-            let total: i64 = loads(on).map(|term| term.1).sum();
-            let mut terms: Vec<_> = loads(on).copied().collect();
-            terms.push((on, total - row.least));
-            if total < row.least {
-                terms = vec![(!on, total)];
-                loads(on)
-                    .filter_map(|term| pair(term.0, on))
-                    .for_each(|index| is_covered[index] = false);
-            }
-            self.add_row(&Row { terms, least: total, total: 0 }, Affine(1.0, Vec::new()));
-        }
-        for (row, _) in
-            rows.iter().zip(is_covered).filter(|(row, is_covered)| row.is_clause() && !is_covered)
-        {
-            self.add_row(row, Affine(1.0, Vec::new()));
         }
     }
 

@@ -2,7 +2,8 @@
 //!
 //! A [`Problem`] falls into components, which are solved apart. Each has a bound from its
 //! [`landmarks`], solutions from [`min_conflicts`], and both from an integer program ([`linear`]).
-//! [`cliques`] strengthen a problem first, and [`conflict`] shrinks one that has no solution.
+//! [`switches`] and [`cliques`] strengthen a problem first, [`relaxations`] weaken a large one, and
+//! [`conflict`] shrinks one that has no solution.
 
 mod assignment;
 mod cliques;
@@ -13,6 +14,8 @@ mod linear;
 mod min_conflicts;
 mod optimiser;
 mod problem;
+mod relaxations;
+mod switches;
 
 pub(super) use optimiser::{Methods, Solver};
 pub(super) use problem::{Price, Problem, Tag};

@@ -1,7 +1,5 @@
 //! Solving each component with growing effort, until its best solution meets its bound.
 
-use std::collections::BTreeSet;
-
 use super::linear::Program;
 use super::min_conflicts::MinConflicts;
 use super::problem::Problem;
@@ -14,8 +12,8 @@ use crate::planner::clock::Clock;
 const SIZE_PER_SECOND: f64 = 15_000.0;
 const PROGRAM_SIZES: (f64, f64) = (4_000.0, 400_000.0);
 
-/// For a larger component, each family of requirements is first tried without the others.
-const LARGE: usize = 20_000;
+/// For a larger component, weaker problems are tried first.
+const LARGE: usize = 8_000;
 
 /// Copying or reading a problem costs one unit of work for so much of its size.
 pub(super) const SIZE_PER_WORK: usize = 16;
@@ -43,8 +41,18 @@ struct Component {
     best: Option<Vec<usize>>,
     rounds: u32,
     local: Option<MinConflicts>,
-    /// Weaker problems that may be quickly seen to have no solution, and after them its own.
-    programs: Option<Vec<(Option<Problem>, Option<Program>)>>,
+    /// What is still to run, last first.
+    programs: Option<Vec<Pending>>,
+    /// What the integer programs took on their latest turn, which may be far more than they were given.
+    programs_took: u64,
+}
+
+struct Pending {
+    /// `None` for the component's own problem.
+    weaker: Option<Problem>,
+    /// If not, it is only a linear relaxation, which is of use only until there is a solution.
+    is_integral: bool,
+    program: Option<Program>,
 }
 
 impl Solver {
@@ -65,6 +73,7 @@ impl Solver {
             rounds: 0,
             local: None,
             programs: None,
+            programs_took: 0,
         };
         let mut components: Vec<Component> = components.into_iter().map(component).collect();
         components.sort_by_key(|it| it.problem.size());
@@ -149,19 +158,20 @@ impl Component {
         let growth = 1.5_f64.powi(self.rounds.min(12) as i32);
         let effort =
             (growth * (64 + self.problem.size().min(100_000) / 2) as f64).min(400_000.0) as u64;
-        let last_work = clock.work + effort;
+        let last_work = clock.work + (2 * effort).max(self.programs_took);
         while methods.local_search && self.bound < self.cost() {
             let budget = self.cost() - 1;
             let local = self.local.get_or_insert_with(|| MinConflicts::new(&self.problem));
             let Some(found) = local.run(&self.problem, budget, last_work, clock)? else { break };
             self.keep(&found);
         }
-        let last_work = clock.work + effort;
-        while methods.integer_program && self.bound < self.cost() && clock.work < last_work {
-            if !self.run_program(last_work, clock)? {
+        let start = clock.work;
+        while methods.integer_program && self.bound < self.cost() && clock.work < start + effort {
+            if !self.run_program(start + effort, clock)? {
                 break;
             }
         }
+        self.programs_took = clock.work - start;
         Ok(())
     }
 
@@ -175,28 +185,21 @@ impl Component {
     /// False if there is no program left to run.
     fn run_program(&mut self, last_work: u64, clock: &mut Clock<'_>) -> Result<bool, Limit> {
         let enough = self.cost();
-        let programs = self.programs.get_or_insert_with(|| {
-            let largest = (clock.timeout().as_secs_f64() * SIZE_PER_SECOND)
-                .clamp(PROGRAM_SIZES.0, PROGRAM_SIZES.1);
-            let is_wanted = |problem: &Problem| problem.size() as f64 <= largest;
-            let weaker =
-                if enough == NEVER { self.problem.weaker_problems(clock) } else { Vec::new() };
-            let weaker = weaker.into_iter().filter(is_wanted).map(Some);
-            is_wanted(&self.problem)
-                .then_some(None)
-                .into_iter()
-                .chain(weaker)
-                .map(|it| (it, None))
-                .collect()
-        });
-        programs.retain(|(weaker, _)| weaker.is_none() || enough == NEVER);
-        let Some((weaker, program)) = programs.last_mut() else { return Ok(false) };
+        let programs = self
+            .programs
+            .get_or_insert_with(|| Pending::all(&self.problem, enough == NEVER, clock));
+        programs.retain(|it| it.is_integral || enough == NEVER);
+        let Some(Pending { weaker, is_integral, program }) = programs.last_mut() else {
+            return Ok(false);
+        };
         let problem = weaker.as_ref().unwrap_or(&self.problem);
-        let program = program.get_or_insert_with(|| Program::new(problem, weaker.is_none()));
+        let program = program.get_or_insert_with(|| Program::new(problem, *is_integral));
         let findings = program.run(problem, enough, last_work, clock)?;
         let solution = findings.solution.filter(|_| weaker.is_none());
         self.bound = self.bound.max(findings.bound);
-        if let Some((Some(weaker), _)) = programs.pop_if(|_| findings.is_final)
+        // A weaker integer program gets one turn, lest it keep the others waiting.
+        let is_done = findings.is_final || (weaker.is_some() && *is_integral);
+        if let Some(Pending { weaker: Some(weaker), .. }) = programs.pop_if(|_| is_done)
             && findings.bound == NEVER
         {
             (self.problem, self.local) = (weaker, None);
@@ -206,24 +209,27 @@ impl Component {
     }
 }
 
-impl Problem {
-    /// The families that the defaults violate, with one other family at a time. Largest first.
-    fn weaker_problems(&self, clock: &mut Clock<'_>) -> Vec<Self> {
-        let violated: BTreeSet<usize> =
-            self.unmet(&self.defaults()).map(|it| it.tag.family).collect();
-        let all: BTreeSet<usize> = self.requirements.iter().map(|it| it.tag.family).collect();
-        let others = Vec::from_iter(all.difference(&violated).copied());
+impl Pending {
+    /// Largest first.
+    fn all(problem: &Problem, may_be_infeasible: bool, clock: &mut Clock<'_>) -> Vec<Self> {
         let mut weaker = Vec::new();
-        for &other in others.iter().filter(|_| self.size() > LARGE && others.len() > 1) {
-            clock.work += (self.size() / SIZE_PER_WORK) as u64;
-            weaker.extend(
-                self.components(
-                    |_| true,
-                    |tag| tag.family == other || violated.contains(&tag.family),
-                ),
-            );
+        if problem.size() > LARGE {
+            weaker.extend(problem.surrogates().into_iter().map(|it| (Some(it), true)));
+            let probes = if may_be_infeasible { problem.by_family() } else { Vec::new() };
+            weaker.extend(probes.into_iter().map(|it| (Some(it), false)));
+            clock.work += (4 * problem.size() / SIZE_PER_WORK) as u64;
         }
-        weaker.sort_by_key(|problem| std::cmp::Reverse(problem.size()));
-        weaker
+        let all = weaker.into_iter().chain([(None, true)]);
+        let mut all = Vec::from_iter(all.map(|(weaker, is_integral)| Self {
+            weaker,
+            is_integral,
+            program: None,
+        }));
+        let size = |it: &Self| it.weaker.as_ref().unwrap_or(problem).size();
+        let largest = (clock.timeout().as_secs_f64() * SIZE_PER_SECOND)
+            .clamp(PROGRAM_SIZES.0, PROGRAM_SIZES.1);
+        all.retain(|it| size(it) as f64 <= largest);
+        all.sort_by_key(|it| std::cmp::Reverse(size(it)));
+        all
     }
 }

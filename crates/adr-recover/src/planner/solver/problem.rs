@@ -48,6 +48,11 @@ pub(in crate::planner) struct Tag {
     pub(in crate::planner) index: usize,
 }
 
+impl Tag {
+    /// The index of a requirement that sums up its family.
+    pub(super) const WHOLE_FAMILY: usize = usize::MAX;
+}
+
 /// What makes a literal true: Σ weight · literal ≥ least.
 #[derive(Clone, Debug)]
 pub(super) struct Row {
@@ -128,6 +133,15 @@ impl Problem {
         }
         terms.iter_mut().for_each(|term| term.0 = !term.0);
         Row { terms, least: total - gate.least() + 1, total }
+    }
+
+    /// The two literals of a clause that has no more.
+    pub(super) fn pair(&self, literal: Literal) -> Option<[Literal; 2]> {
+        let gate = self
+            .circuit
+            .gate(literal.wire())
+            .filter(|gate| gate.least() == 1 && !literal.is_negated())?;
+        if let [(a, _), (b, _)] = *gate.terms() { Some([a, b]) } else { None }
     }
 
     /// The choice that a wire stands for, if it is an input.

@@ -7,7 +7,7 @@ use adr_graph::{EdgeType, Production, TypeError, TypeGraph};
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use crate::{AssertedProduction, Clause, LogicError, Query};
+use crate::{AssertedProduction, Clause, LogicError, ProductionId, Query};
 
 /// A type graph with its asserted productions.
 ///
@@ -19,22 +19,6 @@ pub struct Grammar {
     productions: IndexMap<Box<str>, (ProductionId, AssertedProduction)>,
     ids: Arc<Vec<ProductionId>>,
     by_left: Vec<Vec<ProductionId>>,
-}
-
-/// A production of a [`Grammar`]. Another grammar accepts it only if it has a production of the
-/// same name and sorts at the same position.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct ProductionId {
-    index: u32,
-    tag: u32,
-}
-
-impl ProductionId {
-    /// Its position in its grammar.
-    #[inline]
-    pub fn index(self) -> usize {
-        self.index as usize
-    }
 }
 
 impl Grammar {

@@ -12,11 +12,7 @@ use crate::evaluation::sweep::sweep;
 use crate::formula::expr::{Expr, Variable};
 use crate::formula::resolve::Resolver;
 use crate::formula::split::split;
-use crate::{Formula, LogicError, Query};
-
-/// The most violations that are listed. An invariant with several leading atoms can have far more
-/// than any memory holds.
-pub const MAX_VIOLATIONS: usize = 4_000_000;
+use crate::{Formula, LogicError, MAX_VIOLATIONS, Query};
 
 pub(crate) type Witnesses = SmallVec<[EdgeId; 2]>;
 

@@ -6,8 +6,7 @@
 
 use adr_graph::{EdgeType, Graph, NodeId};
 
-use crate::evaluation::past::Past;
-use crate::evaluation::run::Rows;
+use crate::evaluation::past::{Past, Rows};
 
 /// By the node's slot. A node that is not listed has rank 0.
 #[derive(Clone, Debug, Default)]

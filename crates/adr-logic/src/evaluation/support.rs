@@ -5,8 +5,8 @@ use std::cmp::Ordering;
 use adr_graph::{EdgeId, EdgeType, Graph, NodeId};
 
 use crate::evaluation::plan::{Balance, Block, Goal, Operand, Role, Test};
-use crate::evaluation::reach::{Direction, Frontier};
 use crate::evaluation::run::Run;
+use crate::evaluation::run::reach::{Direction, Frontier};
 use crate::formula::expr::{Measure, Path};
 use crate::{Interrupt, Invariant, LogicError, Query};
 

@@ -7,9 +7,9 @@
 use adr_graph::{EdgeId, EdgeType, Graph, Tuples};
 use slotmap::Key;
 
-use crate::evaluation::join::Join;
 use crate::evaluation::plan::{Block, Filter, Test};
 use crate::evaluation::run::Run;
+use crate::evaluation::run::join::Join;
 use crate::formula::expr::Var;
 
 /// A list this long may be one that another order would never read.

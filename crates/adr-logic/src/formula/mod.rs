@@ -1,8 +1,6 @@
 //! Formulas: as people write them, and as the algorithms see them.
 
-pub(crate) mod amount;
 pub(crate) mod core_form;
-pub(crate) mod definition;
 pub(crate) mod exact;
 pub(crate) mod expr;
 pub(crate) mod print;

@@ -1,17 +1,25 @@
 //! From a written formula to an [`Expr`]: scopes, types, definitions and limits.
 
+use std::sync::Arc;
+
 use adr_graph::{NodeType, TypeError, TypeGraph, numeral};
 use indexmap::IndexMap;
 
 use crate::formula::expr::{Constant, Expr, Guard, Measure, Path, Term, Var, Variable};
-use crate::{Amount, Atom, Definition, Formula, LogicError, Quantity};
+use crate::{Amount, Atom, Definition, Formula, LogicError, MAX_EXPANSION, MAX_NESTING, Quantity};
 
-/// How deeply a formula may nest. Each connective, each use of a definition and each atom of a
-/// quantifier or aggregate is one level.
-pub const MAX_NESTING: usize = 200;
-
-/// How many subformulas the definitions that one formula uses may expand to.
-pub const MAX_EXPANSION: usize = 100_000;
+impl Definition {
+    /// Checks and names a formula. It fails like [`Query::new`](crate::Query::new).
+    pub fn new(
+        types: &Arc<TypeGraph>,
+        name: &str,
+        parameters: &[(&str, NodeType)],
+        body: Formula,
+    ) -> Result<Self, LogicError> {
+        resolve(types, &body, parameters)?;
+        Ok(Self::unchecked(types, name, parameters, body))
+    }
+}
 
 /// A formula and its table of variables.
 pub(crate) fn resolve(

@@ -34,9 +34,7 @@
 mod circuit;
 mod grounder;
 mod lookup;
-mod paths;
 mod sensitivity;
-mod totals;
 mod world;
 
 pub use circuit::{Circuit, Gate, Literal};

@@ -9,11 +9,11 @@ use adr_graph::{EdgeChange, EdgeType, Graph, NodeId};
 use slotmap::Key as _;
 use smallvec::SmallVec;
 
-use crate::evaluation::join::Join;
 use crate::evaluation::past::Past;
 use crate::evaluation::plan::{Block, Plan, Role};
+use crate::evaluation::run::join::Join;
+use crate::evaluation::run::summaries::{Findings, Summaries};
 use crate::evaluation::run::{Key, Run, stranger};
-use crate::upkeep::summaries::{Findings, Summaries};
 use crate::{Interrupt, LogicError};
 
 /// With more unknown inputs than this, probing would try too many combinations.

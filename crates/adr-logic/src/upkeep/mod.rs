@@ -3,5 +3,4 @@
 pub(crate) mod delta;
 pub(crate) mod monitor;
 pub(crate) mod paths;
-pub(crate) mod summaries;
 pub(crate) mod totals;

@@ -6,8 +6,8 @@ use adr_graph::{Cursor, EdgeChange, EdgeId, Graph};
 
 use crate::evaluation::invariant::Witnesses;
 use crate::evaluation::past::Past;
+use crate::evaluation::run::summaries::Summaries;
 use crate::upkeep::delta::{Delta, State, is_touched};
-use crate::upkeep::summaries::Summaries;
 use crate::{Interrupt, Invariant, LogicError, MAX_VIOLATIONS};
 
 /// How many violations of the invariant that overflowed are kept.

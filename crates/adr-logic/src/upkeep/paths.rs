@@ -10,7 +10,7 @@ use adr_graph::NodeId;
 use slotmap::Key as _;
 
 use crate::evaluation::plan::Block;
-use crate::evaluation::reach::{Direction, Frontier, Hops};
+use crate::evaluation::run::reach::{Direction, Frontier, Hops};
 use crate::evaluation::run::{Key, Run};
 use crate::formula::expr::Path;
 use crate::upkeep::delta::{Delta, State};

@@ -8,7 +8,7 @@ use slotmap::Key as _;
 
 use crate::evaluation::plan::Block;
 use crate::evaluation::run::Key;
-use crate::evaluation::total::{Group, Share, Tuple};
+use crate::evaluation::run::total::{Group, Share, Tuple};
 use crate::upkeep::delta::{Delta, State};
 
 type Seeded = Vec<(Key, Share, State, Tuple)>;

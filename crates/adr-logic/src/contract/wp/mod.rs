@@ -12,10 +12,7 @@ use adr_graph::{EdgeType, NodeType, Origin, Production, Slot, TypeError};
 use crate::formula::expr::{Constant, Expr, Guard, Var, Variable};
 use crate::formula::readback::Readback;
 use crate::formula::simplify::simplify;
-use crate::{LogicError, Query};
-
-/// How many subformulas may be instantiated for one weakest precondition, before simplification.
-pub const MAX_PRECONDITION_SIZE: usize = 200_000;
+use crate::{LogicError, MAX_PRECONDITION_SIZE, Query};
 
 impl Query {
     /// The weakest precondition of `production` for this formula.

@@ -6,8 +6,8 @@ use std::collections::hash_map::Entry;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::arguments::Arguments;
-use super::impasse::ObstacleId;
 use super::landmark::Landmarks;
+use super::obstacle::ObstacleId;
 use super::stubborn::{Bounds, EVENTS_PER_WORK, Opening, Rigour, StubbornSet};
 use crate::graph::{Argument, Mark};
 use crate::logic::Violation;

@@ -3,50 +3,21 @@
 use std::collections::BTreeSet;
 
 use super::deepening::{Ending, Search};
+use super::obstacle::ObstacleId;
 use super::stubborn::{Bounds, Event, Rigour, StubbornSet};
 use crate::graph::{EdgeType, numeral};
-use crate::logic::{Atom, Clause, Fact, Formula, Violation};
-use crate::planner::trial::{Move, Refusal, Trial};
+use crate::logic::{Atom, Fact, Formula, Violation};
+use crate::planner::trial::Move;
 use crate::planner::{NEVER, Planner};
-use crate::track::{Vertex, VertexId};
+use crate::track::Vertex;
 use crate::{Action, Obstacle};
 
-/// How many obstacles are remembered, and how many violations and facts are looked into.
+/// How many violations and facts are looked into.
 const FEW: usize = 16;
 
 const SHORT_SEARCH: u64 = 20_000;
 
 const UNBOUNDED: Bounds = Bounds { budget: NEVER, events: 100_000, rigour: Rigour::Exact };
-
-/// An [`Obstacle`] by identities, as a search meets it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum ObstacleId {
-    Fixed(VertexId),
-    Kept(EdgeType),
-    Contract(Action, Clause),
-    Outside(VertexId),
-    Vetoed,
-}
-
-impl ObstacleId {
-    pub(super) fn of(step: Move, refusal: Refusal) -> Option<Self> {
-        match (refusal, step.action) {
-            (Refusal::Outside, _) => Some(Self::Outside(step.at)),
-            (Refusal::Vetoed, _) => Some(Self::Vetoed),
-            (Refusal::Kept(ty), _) => Some(Self::Kept(ty)),
-            (Refusal::Contract(clause), action) => Some(Self::Contract(action, clause)),
-            _ => None,
-        }
-    }
-
-    /// Remembers it, unless it is about a vertex that only the trial has.
-    pub(super) fn note(self, trial: &Trial<'_>, obstacles: &mut BTreeSet<Self>) {
-        let is_new = matches!(self, Self::Fixed(id) if trial.made.contains_key(&id));
-        if !is_new && obstacles.len() < FEW {
-            obstacles.insert(self);
-        }
-    }
-}
 
 /// Looks into violations that seem to have no repair.
 pub(in crate::planner) struct Impasse<'p, 'a> {

@@ -4,7 +4,7 @@ use super::{Event, Walk};
 use crate::Action;
 use crate::graph::{EdgeChange, EdgeType, GivenNames, NodeId, Origin};
 use crate::logic::{Clause, Fact, ProductionId};
-use crate::planner::search::impasse::ObstacleId;
+use crate::planner::search::obstacle::ObstacleId;
 use crate::planner::search::reach::Hazard;
 use crate::planner::search::readers::Reader;
 use crate::planner::trial::Move;

@@ -19,7 +19,7 @@ use rustc_hash::FxHashMap;
 use crate::graph::{EdgeType, NodeId};
 use crate::logic::{Fact, ProductionId};
 use crate::planner::search::flow::Port;
-use crate::planner::search::impasse::ObstacleId;
+use crate::planner::search::obstacle::ObstacleId;
 use crate::planner::search::reach::{Hazard, Reach, Survey};
 use crate::planner::trial::{Flaw, Move, Trial};
 use crate::planner::{NEVER, Planner};

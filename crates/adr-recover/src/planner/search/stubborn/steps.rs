@@ -9,7 +9,7 @@ use super::{Event, Opening, Rigour, Walk};
 use crate::Action;
 use crate::graph::Mark;
 use crate::logic::ProductionId;
-use crate::planner::search::impasse::ObstacleId;
+use crate::planner::search::obstacle::ObstacleId;
 use crate::planner::search::reach::{Hazard, Symbol};
 use crate::planner::trial::Move;
 use crate::rewrite::RuleId;

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::{Event, Walk};
 use crate::Action;
 use crate::graph::Mark;
-use crate::planner::search::impasse::ObstacleId;
+use crate::planner::search::obstacle::ObstacleId;
 use crate::planner::search::reach::{Grip, Hazard, Symbol};
 use crate::planner::trial::Move;
 use crate::track::{Vertex, VertexId};

@@ -7,8 +7,7 @@ use std::sync::Arc;
 use adr_graph::{NodeType, TypeGraph};
 use indexmap::IndexSet;
 
-use crate::formula::resolve::resolve;
-use crate::{Formula, LogicError, Quantity};
+use crate::{Formula, Quantity};
 
 /// A formula with parameters, used like a bare atom whose arguments are all in scope. Its body sees
 /// only its parameters, and only definitions made before it, so none can reach itself.
@@ -43,16 +42,14 @@ struct Defined {
 }
 
 impl Definition {
-    /// Checks and names a formula. It fails like [`Query::new`](crate::Query::new).
-    pub fn new(
+    pub(crate) fn unchecked(
         types: &Arc<TypeGraph>,
         name: &str,
         parameters: &[(&str, NodeType)],
         body: Formula,
-    ) -> Result<Self, LogicError> {
-        resolve(types, &body, parameters)?;
+    ) -> Self {
         let parameters = parameters.iter().map(|&(name, ty)| (name.into(), ty)).collect();
-        Ok(Self(Arc::new(Defined { name: name.into(), parameters, body, types: types.clone() })))
+        Self(Arc::new(Defined { name: name.into(), parameters, body, types: types.clone() }))
     }
 
     /// `name(arguments)`

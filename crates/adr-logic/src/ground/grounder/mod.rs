@@ -3,12 +3,15 @@
 //! ∃ may hold if some row may be there, may fit, and may satisfy the body. ∀ may hold unless some
 //! row must be there, surely fits, and cannot satisfy it.
 
+mod paths;
+mod totals;
+
 use adr_graph::{EdgeId, Graph};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use self::paths::Maps;
 use super::lookup::{Indexes, fit};
-use super::paths::Maps;
 use super::{Circuit, Literal, Value, World};
 use crate::formula::expr::{Constant, Expr, Guard, Var};
 use crate::{Interrupt, LogicError, Query};
@@ -25,16 +28,16 @@ type Values = SmallVec<[Value; 3]>;
 #[derive(Debug)]
 pub struct Grounder<'a> {
     graph: &'a Graph,
-    pub(super) world: &'a World,
+    world: &'a World,
     interrupt: &'a Interrupt,
-    pub(super) candidate: Option<&'a [bool]>,
-    pub(super) indexes: Indexes,
-    pub(super) maps: Maps,
+    candidate: Option<&'a [bool]>,
+    indexes: Indexes,
+    maps: Maps,
     /// A subformula is known by its address, which lasts as long as the grounder.
     free: FxHashMap<usize, Vec<Var>>,
     known: FxHashMap<(usize, bool, Values), Literal>,
     crowds: FxHashMap<u32, Literal>,
-    pub(super) values: Vec<Value>,
+    values: Vec<Value>,
     rows_read: u64,
 }
 
@@ -50,7 +53,7 @@ pub struct Instance {
 
 /// Whether to take the rows that may fit an atom, or only those that surely do.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Fit {
+enum Fit {
     Possible,
     Certain,
 }
@@ -65,7 +68,7 @@ struct Context {
 
 type Emit<'e> = &'e mut dyn FnMut(Literal, &Instance);
 
-pub(super) type Grounded<T = Literal> = Result<T, LogicError>;
+type Grounded<T = Literal> = Result<T, LogicError>;
 
 impl<'a> Grounder<'a> {
     /// `graph` gives the named nodes.
@@ -255,7 +258,7 @@ impl<'a> Grounder<'a> {
     }
 
     /// A literal that is true whenever `expr` has this truth value.
-    pub(super) fn may(&mut self, circuit: &mut Circuit, expr: &Expr, truth: bool) -> Grounded {
+    fn may(&mut self, circuit: &mut Circuit, expr: &Expr, truth: bool) -> Grounded {
         match *expr {
             Expr::Const(value) => return Ok(Literal::constant(value == truth)),
             Expr::Compare { x, y, equal } => {
@@ -351,7 +354,7 @@ impl<'a> Grounder<'a> {
     }
 
     /// With `Fit::Certain`, only those that can also be sure to be there.
-    pub(super) fn rows(&mut self, guard: &Guard, wanted: Fit) -> Grounded<SmallVec<[u32; 16]>> {
+    fn rows(&mut self, guard: &Guard, wanted: Fit) -> Grounded<SmallVec<[u32; 16]>> {
         let (table, mut rows) = (self.world.table(guard.ty), SmallVec::new());
         for bucket in self.indexes.find(self.world, guard, &self.values) {
             if bucket.is_vague && wanted == Fit::Certain {
@@ -369,7 +372,7 @@ impl<'a> Grounder<'a> {
         Ok(rows)
     }
 
-    pub(super) fn count_rows(&mut self, rows: usize) -> Grounded<()> {
+    fn count_rows(&mut self, rows: usize) -> Grounded<()> {
         let before = self.rows_read;
         self.rows_read += rows as u64 + 1;
         let is_due = before ^ self.rows_read >= POLL && self.interrupt.is_due();

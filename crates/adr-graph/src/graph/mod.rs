@@ -1,5 +1,10 @@
 //! The typed hypergraph, and the ways to read it.
 
+pub(crate) mod change;
+pub(crate) mod edge;
+pub(crate) mod index;
+pub(crate) mod undo;
+
 use std::collections::VecDeque;
 use std::fmt;
 use std::sync::Arc;
@@ -7,11 +12,11 @@ use std::sync::Arc;
 use slotmap::SlotMap;
 use smallvec::SmallVec;
 
+use self::index::{Ports, Table};
+use self::undo::Grave;
 use crate::history::{Feed, Trail};
-use crate::index::{Ports, Table};
 use crate::names::Names;
 use crate::numbers::Numbers;
-use crate::undo::Grave;
 use crate::{
     Change, Edge, EdgeId, EdgeType, Mark, Name, NodeId, NodeType, Status, Tuples, TypeGraph,
 };

@@ -6,8 +6,9 @@ use adr_graph::EdgeId;
 use slotmap::Key as _;
 use smallvec::SmallVec;
 
+use crate::evaluation::past::Rows;
 use crate::evaluation::plan::{Block, Goal};
-use crate::evaluation::run::{Rows, Run, filled};
+use crate::evaluation::run::{Run, filled};
 use crate::formula::expr::Var;
 
 /// A list this long is worth avoiding by following a path instead.

@@ -9,10 +9,10 @@ use adr_graph::EdgeType;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::grounder::Grounded;
-use super::{Circuit, Grounder, Literal, Value};
+use super::Grounded;
 use crate::evaluation::ranks::Condensation;
 use crate::formula::expr::Path;
+use crate::ground::{Circuit, Grounder, Literal, Value};
 
 /// By type, and by whether a path is wanted.
 pub(super) type Maps = FxHashMap<(EdgeType, bool), Map>;

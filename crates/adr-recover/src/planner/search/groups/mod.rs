@@ -4,13 +4,16 @@
 //! are joined and checked. If the landmarks show that nothing is cheaper, that is the answer; if not,
 //! groups that may interact are merged and solved together, until only one is left.
 
+mod join;
+
 use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
+use self::join::join;
+pub(in crate::planner) use self::join::repair_what_is_left;
 use super::deepening::{Ending, Search, Solution};
 use super::impasse::Impasse;
-use super::join::join;
 use super::landmark::{Landmark, Landmarks, clusters};
 use crate::logic::Violation;
 use crate::planner::trial::Route;

@@ -5,8 +5,8 @@ use rustc_hash::FxHashMap;
 use slotmap::Key as _;
 use smallvec::SmallVec;
 
-use crate::evaluation::join::Join;
 use crate::evaluation::plan::{Balance, Block, Operand, Role};
+use crate::evaluation::run::join::Join;
 use crate::evaluation::run::{Run, WORTH_REMEMBERING};
 use crate::formula::exact;
 use crate::formula::expr::Measure;

@@ -1,5 +1,8 @@
 //! Formulas as people write them.
 
+pub(crate) mod amount;
+pub(crate) mod definition;
+
 use adr_graph::EdgeType;
 
 use crate::{Amount, Definition, Relation};

@@ -1,9 +1,10 @@
 //! One route for many groups: theirs one after another, each checked where it now starts.
 
-use super::deepening::{Ending, Search};
-use super::groups::Group;
-use super::stubborn::Rigour;
+use super::Group;
 use crate::logic::Violation;
+use crate::planner::search::Impasse;
+use crate::planner::search::deepening::{Ending, Search};
+use crate::planner::search::stubborn::Rigour;
 use crate::planner::trial::Route;
 use crate::planner::{NEVER, Planner};
 
@@ -58,7 +59,7 @@ pub(in crate::planner) fn repair_what_is_left(planner: &mut Planner<'_>) {
                 detour(planner, share) || {
                     let ending = attempt(planner, Rigour::Exact, share);
                     is_in_doubt |=
-                        ending.is_none() && !super::Impasse::new(planner).is_hopeless(violation);
+                        ending.is_none() && !Impasse::new(planner).is_hopeless(violation);
                     ending == Some(true)
                 }
             });

@@ -1,19 +1,24 @@
 //! One evaluation of a plan on one state of a graph: its bindings, its lookups and its tests.
 
+pub(crate) mod join;
+pub(crate) mod reach;
+pub(crate) mod summaries;
+pub(crate) mod total;
+
 use std::cell::Cell;
 
-use adr_graph::{EdgeId, Graph, NodeId, Tuples};
+use adr_graph::{Graph, NodeId, Tuples};
 use rustc_hash::FxHashMap;
 use slotmap::{Key as _, KeyData};
 use smallvec::SmallVec;
 
-use crate::evaluation::join::Join;
-use crate::evaluation::past::{Ghost, Lookup, Past};
+use crate::evaluation::past::{Lookup, Past, Rows};
 use crate::evaluation::plan::{Block, Goal, Plan, Role, Test};
-use crate::evaluation::reach::Walks;
-use crate::evaluation::total::Group;
+use crate::evaluation::run::join::Join;
+use crate::evaluation::run::reach::Walks;
+use crate::evaluation::run::summaries::Summaries;
+use crate::evaluation::run::total::Group;
 use crate::formula::expr::{Constant, Var};
-use crate::upkeep::summaries::Summaries;
 use crate::{Interrupt, LogicError};
 
 /// Values for the inputs of a block, where the null key means any node.
@@ -69,42 +74,6 @@ pub(crate) fn filled<T: Copy, const N: usize>(value: T, count: usize) -> SmallVe
         SmallVec::from_buf_and_len([value; N], count)
     } else {
         vec![value; count].into()
-    }
-}
-
-/// The edges that one lookup finds, in the state that the run reads.
-pub(crate) struct Rows<'a> {
-    present: Tuples<'a>,
-    past: Option<&'a Past<'a>>,
-    ghosts: &'a [Ghost<'a>],
-}
-
-impl<'a> Rows<'a> {
-    /// The edges that `lookup` finds in `graph`, or in its `past`.
-    pub(crate) fn new(graph: &'a Graph, past: Option<&'a Past<'a>>, lookup: Lookup) -> Self {
-        let present = match lookup {
-            (ty, Some((position, node))) => graph.edges_at(ty, position, node),
-            (ty, None) => graph.edges_of(ty),
-        };
-        Self { present, past, ghosts: past.map_or(&[], |past| past.ghosts(lookup)) }
-    }
-
-    #[inline]
-    pub(crate) fn estimate(&self) -> usize {
-        self.present.len() + self.ghosts.len()
-    }
-}
-
-impl<'a> Iterator for Rows<'a> {
-    type Item = (EdgeId, &'a [NodeId]);
-
-    #[inline(always)]
-    fn next(&mut self) -> Option<Self::Item> {
-        let Some(past) = self.past else { return self.present.next() };
-        match self.ghosts.split_off_first() {
-            Some(&(_, edge, nodes)) => Some((edge, nodes)),
-            None => self.present.find(|&(edge, _)| !past.hides(edge)),
-        }
     }
 }
 

@@ -6,11 +6,11 @@
 
 use std::collections::BTreeMap;
 
-use super::grounder::{Fit, Grounded};
-use super::lookup::fit;
-use super::{Circuit, Grounder, Literal, Value};
+use super::{Fit, Grounded};
 use crate::Relation;
 use crate::formula::expr::{Aggregate, Linear, Measure, Term};
+use crate::ground::lookup::fit;
+use crate::ground::{Circuit, Grounder, Literal, Value};
 
 #[derive(Default)]
 struct Sum {

@@ -7,9 +7,9 @@ use rustc_hash::FxBuildHasher;
 use crate::evaluation::past::Past;
 use crate::evaluation::plan::{Plan, Role};
 use crate::evaluation::ranks::{Condensation, Ranks};
-use crate::evaluation::reach::CONDENSING_SPEED;
+use crate::evaluation::run::reach::CONDENSING_SPEED;
+use crate::evaluation::run::total::{Group, Share};
 use crate::evaluation::run::{Key, Run};
-use crate::evaluation::total::{Group, Share};
 use crate::{Interrupt, LogicError};
 
 #[derive(Clone, Debug, Default)]

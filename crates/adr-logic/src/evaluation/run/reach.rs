@@ -13,9 +13,10 @@ use rustc_hash::FxHashMap;
 use slotmap::Key as _;
 use smallvec::SmallVec;
 
+use crate::evaluation::past::Rows;
 use crate::evaluation::plan::Block;
 use crate::evaluation::ranks::Condensation;
-use crate::evaluation::run::{Rows, Run};
+use crate::evaluation::run::Run;
 use crate::formula::expr::{Path, Var};
 
 /// Condensing reads this many edges in the time that a search takes for one.

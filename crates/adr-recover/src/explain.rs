@@ -76,7 +76,7 @@ impl Engine {
                 reason.healed.extend(outcome.healed().iter().filter_map(|it| open.remove(it)));
                 reason.broke.extend(outcome.broke().iter().map(|it| engine.finding(it)));
                 open.extend(reason.broke.iter().map(|it| (it.violation().clone(), it.clone())));
-                if let Step::Apply { production, .. } = step {
+                if let Step::Apply { production, .. } = step.bare() {
                     reason.preconditions = engine.preconditions(*production, &reason, &open);
                 }
                 reasons.push(reason);

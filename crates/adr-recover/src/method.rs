@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::graph::NodeId;
 use crate::logic::{ProductionId, Query};
 use crate::track::{System, VertexId};
-use crate::{Style, StyleError};
+use crate::{Action, Style, StyleError};
 
 /// What a graph must satisfy: the invariants at first, and then their preconditions.
 ///
@@ -60,20 +60,49 @@ impl Goal {
         production: ProductionId,
         edge: VertexId,
     ) -> Result<Self, StyleError> {
-        self.pulled_back(production)?.at(system, production, edge).ok_or(StyleError::Foreign)
+        self.before_passing(system, production, edge, &[])
+    }
+
+    /// Like [`before`](Self::before), with a node for each of the production's node parameters.
+    pub fn before_passing(
+        &self,
+        system: &System,
+        production: ProductionId,
+        edge: VertexId,
+        nodes: &[NodeId],
+    ) -> Result<Self, StyleError> {
+        let takes = self.style.parameters(Action::Apply(production));
+        let fit = nodes
+            .iter()
+            .map(|&node| system.graph().node_type(node))
+            .eq(takes.into_iter().map(Some));
+        self.pulled_back(production)?
+            .at(system, production, edge, nodes)
+            .filter(|_| fit)
+            .ok_or(StyleError::Foreign)
     }
 
     /// The (production, edge) pairs whose context satisfies the weakest precondition of this goal.
-    /// It tries every edge, and fails past the limit on the size of a precondition.
+    /// It tries every edge, with every live node as each argument, and fails past the limit on the size of a precondition.
     pub fn candidates(&self, system: &System) -> Result<Vec<(ProductionId, VertexId)>, StyleError> {
         let mut found = Vec::new();
         for (production, asserted) in self.style.grammar().iter() {
             let pulled_back = self.pulled_back(production)?;
-            for (edge, _) in system.graph().edges_of(asserted.production().left()) {
-                if let Some(goal) = pulled_back.at(system, production, edge)
-                    && goal.holds(system)?
+            let (graph, mut choices) = (system.graph(), vec![Vec::new()]);
+            for (_, ty) in asserted.production().parameters() {
+                let live = graph.nodes().filter(|&node| graph.node_type(node) == Some(ty));
+                choices = live
+                    .flat_map(|node| choices.iter().map(move |it| [&it[..], &[node]].concat()))
+                    .collect();
+            }
+            for (edge, _) in graph.edges_of(asserted.production().left()) {
+                for goal in
+                    choices.iter().filter_map(|it| pulled_back.at(system, production, edge, it))
                 {
-                    found.push((production, edge));
+                    if goal.holds(system)? {
+                        found.push((production, edge));
+                        break;
+                    }
                 }
             }
         }
@@ -93,7 +122,13 @@ impl Goal {
         Ok(Self { preconditions: preconditions.collect::<Result<_, _>>()?, ..self.clone() })
     }
 
-    fn at(&self, system: &System, production: ProductionId, edge: VertexId) -> Option<Self> {
+    fn at(
+        &self,
+        system: &System,
+        production: ProductionId,
+        edge: VertexId,
+        passed: &[NodeId],
+    ) -> Option<Self> {
         system
             .graph()
             .check_replaceable(self.style.grammar().production(production)?, edge)
@@ -101,7 +136,7 @@ impl Goal {
         let nodes = system.graph().edge(edge).filter(|_| !self.chosen.contains(&edge))?.nodes();
         let mut goal = self.clone();
         goal.chosen.push(edge);
-        goal.assignment.splice(..0, nodes.iter().copied());
+        goal.assignment.splice(..0, nodes.iter().chain(passed).copied());
         Some(goal)
     }
 }

@@ -3,7 +3,6 @@
 use std::fmt::Write;
 use std::time::Duration;
 
-use adr_benches::SHOP;
 use adr_recover::rewrite::RuleKind;
 use adr_recover::stress::{self, Outcome};
 use adr_recover::{Action, Engine, Options, Recovery, Step};
@@ -12,6 +11,8 @@ use anyhow::{Context, Result, ensure};
 use crate::lab::Lab;
 use crate::table::duration;
 use crate::target::Bound;
+
+const STYLE: &str = include_str!("../styles/shop-style.adr");
 
 pub(crate) fn run(lab: &mut Lab) -> Result<()> {
     let one_thread = stress::Options::new().threads(1).timeout(Duration::from_secs(600));
@@ -72,7 +73,7 @@ fn worst_cost(engine: &mut Engine, faults: usize) -> Result<u64> {
 
 /// A balanced tree of `grow`s, whose vertex n has the children 2n and 2n + 1.
 fn shop(cells: usize, differ: bool) -> Result<Engine> {
-    let mut text = format!("{}\nedge Size(Sql, int)\nsystem {{ s1: Shop(www) }}\n", SHOP.text);
+    let mut text = format!("{STYLE}\nedge Size(Sql, int)\nsystem {{ s1: Shop(www) }}\n");
     for n in 1..cells {
         writeln!(text, "apply grow to s{n} as s{}, s{}", 2 * n, 2 * n + 1)?;
     }

@@ -72,7 +72,7 @@ fn violated(engine: &mut Engine) -> Result<Vec<String>, Failure> {
 fn preconditions(style: &Style, plan: &Reasoned<'_>) -> Vec<String> {
     let mut lines = Vec::new();
     for (step, reason) in plan {
-        let Step::Apply { production, to, .. } = step else { continue };
+        let Step::Apply { production, to, .. } = step.bare() else { continue };
         lines.push(format!("{}, applied to {}", text::left_side(style, *production), quote(to)));
         for Precondition { invariant, query, held, .. } in &reason.preconditions {
             let name = quote(style.invariants()[*invariant].name());

@@ -12,6 +12,8 @@ pub(super) fn trim(planner: &mut Planner<'_>, mut route: Route) -> Route {
     let (mut is_shorter, is_short) = (true, route.legs.len() <= SHORT);
     if is_short {
         planner.finish();
+    } else if route.is_polished {
+        return route;
     }
     while std::mem::take(&mut is_shorter) && planner.trial.replay(&route, 0, None) {
         let left = planner.trial.all_violations().count();

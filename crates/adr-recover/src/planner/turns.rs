@@ -220,7 +220,8 @@ impl Turns<'_, '_> {
         planner.trial.replay(&starts[0], 0, None);
         planner.clock.turn_ends = planner.clock.work.saturating_add(effort);
         repair_what_is_left(planner);
-        let route = planner.trial.route();
+        let is_polished = starts[0].is_polished && planner.trial.depth() == starts[0].legs.len();
+        let route = Route { is_polished, ..planner.trial.route() };
         planner.trial.unwind(0);
         planner.trial.tolerate(&self.violations);
         trim(planner, route)

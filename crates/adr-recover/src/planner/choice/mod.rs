@@ -252,7 +252,7 @@ impl Attempt {
         match order(planner, &routes, is_good)? {
             Ok(route) => {
                 self.played = cost;
-                return Ok(Some(route));
+                return Ok(Some(Route { is_polished: self.nogoods.is_empty(), ..route }));
             }
             // The steps are legal and yet no repair, which only a vague model can hide.
             Err(stuck) if stuck.is_empty() => {

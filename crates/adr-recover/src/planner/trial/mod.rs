@@ -124,7 +124,7 @@ impl<'a> Trial<'a> {
     pub(super) fn route(&self) -> Route {
         let legs = self.frames.iter().map(|frame| frame.leg.clone()).collect();
         let (cost, removed) = self.rank();
-        Route { legs, cost, removed }
+        Route { legs, cost, removed, is_polished: false }
     }
 
     pub(super) fn last_leg(&self) -> Option<&Leg> {

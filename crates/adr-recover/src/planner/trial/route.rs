@@ -42,6 +42,8 @@ pub(in crate::planner) struct Route {
     pub(in crate::planner) legs: Vec<Leg>,
     pub(in crate::planner) cost: u64,
     pub(in crate::planner) removed: usize,
+    /// Whether the solver has seen that no one site could do with less.
+    pub(in crate::planner) is_polished: bool,
 }
 
 type Arguments = SmallVec<[Argument; 2]>;

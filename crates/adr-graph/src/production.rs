@@ -13,6 +13,27 @@ use crate::{EdgeType, MAX_ARITY, Mark, NodeType, TypeError, TypeGraph, numeral};
 ///
 /// Its nodes are numbered: first the interface, in the order of the left side's tentacles, then
 /// its node parameters, then its numerals and the nodes that it creates, in order of first mention.
+///
+/// ```
+/// use adr_graph::{GivenNames, Graph, Mark, Production};
+/// # let mut types = adr_graph::TypeGraph::new();
+/// # let port = types.add_node_type("Port")?;
+/// # let client = types.add_edge_type("Client", &[port])?;
+/// # let server = types.add_edge_type("Server", &[port])?;
+/// # let types = std::sync::Arc::new(types);
+///
+/// // A server that is itself the client of another, on a port that the step creates.
+/// let proxy = Production::new(&types, "proxy", server, &["front"])?
+///     .with_edge("near", server, &["front"], Mark::Fixed)?
+///     .with_edge("link", client, &["back"], Mark::Fixed)?
+///     .with_edge("far", server, &["back"], Mark::Replaceable)?;
+///
+/// let mut graph = Graph::new(&types);
+/// let web = graph.add_edge("web", server, &["www"], Mark::Replaceable)?;
+/// graph.apply(&proxy, web, GivenNames::NONE)?;
+/// assert_eq!((graph.edge_count(), graph.node_count()), (3, 2));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Production {
     types: Arc<TypeGraph>,

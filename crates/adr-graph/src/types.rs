@@ -16,6 +16,14 @@ pub(crate) const UNKNOWN: &str = "?";
 ///
 /// A type means something only to the type graph that made it. For any other, the accessors
 /// answer `"?"` or nothing.
+///
+/// ```
+/// let mut types = adr_graph::TypeGraph::new();
+/// let (port, int) = (types.add_node_type("Port")?, types.add_number_type()?);
+/// let server = types.add_edge_type("Server", &[port, int])?;
+/// assert_eq!(types.tentacles(server), [port, int]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct TypeGraph {
     nodes: IndexSet<Box<str>>,

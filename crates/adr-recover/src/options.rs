@@ -11,6 +11,18 @@ use crate::{Action, Step};
 type Policy<'a> = &'a (dyn Fn(Action, Vertex<'_>, u32) -> Option<u32> + Sync);
 
 /// How to plan. The default asks for one plan, within 10 seconds and 1 GiB.
+///
+/// ```
+/// use std::time::Duration;
+/// use adr_recover::Options;
+/// # mod site { include!(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/site/mod.rs")); }
+/// # let (mut engine, crash) = site::site()?;
+/// # engine.perform(&crash)?;
+///
+/// let options = Options::new().max_cost(5).timeout(Duration::from_secs(60));
+/// assert!(engine.plan(&options)?.best().is_some_and(|plan| plan.cost() <= 5));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy)]
 pub struct Options<'a> {
     pub(crate) plans: usize,

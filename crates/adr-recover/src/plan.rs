@@ -10,6 +10,20 @@ use crate::graph::{Edge, EdgeType, Mark};
 /// 1. each is legal in its turn, contracts included, and no rewrite is by a fault;
 /// 2. none takes an edge of a kept type out of the graph;
 /// 3. at the end every invariant holds, and no edge that the plan made by folding is in the graph.
+///
+/// ```
+/// # mod site { include!(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/site/mod.rs")); }
+/// # let (mut engine, crash) = site::site()?;
+/// # engine.perform(&crash)?;
+/// let recovery = engine.plan(&adr_recover::Options::new())?;
+/// let plan = recovery.best().ok_or("no plan")?;
+/// assert!(plan.is_optimal() && plan.lower_bound() == plan.cost());
+/// assert_eq!(plan.removed()[0].name, "web");
+///
+/// engine.perform_all(plan.steps())?;
+/// assert!(engine.is_valid());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Plan {
     pub(crate) steps: Vec<Step>,

@@ -25,6 +25,25 @@ use crate::{
 ///
 /// A node lives while some edge, present or dormant, touches it; one that the type graph names
 /// lives for ever. Reads take constant time unless they list things.
+///
+/// ```
+/// use adr_graph::{Graph, Mark};
+/// # let mut types = adr_graph::TypeGraph::new();
+/// # let port = types.add_node_type("Port")?;
+/// # let client = types.add_edge_type("Client", &[port])?;
+/// # let server = types.add_edge_type("Server", &[port])?;
+/// # let types = std::sync::Arc::new(types);
+///
+/// let mut graph = Graph::new(&types);
+/// let web = graph.add_edge("web", server, &["www"], Mark::Replaceable)?;
+/// graph.add_edge("ann", client, &["www"], Mark::Fixed)?;
+/// graph.remove_edge(web)?;
+/// assert_eq!((graph.edge_count(), graph.node_count()), (1, 1));
+///
+/// graph.undo()?;
+/// assert_eq!(graph.edge(web).unwrap().to_string(), "web: Server(www)");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone)]
 pub struct Graph {
     pub(crate) types: Arc<TypeGraph>,

@@ -13,6 +13,23 @@ use crate::{AssertedProduction, Clause, LogicError, ProductionId, Query};
 ///
 /// Read as a signature, its sorts are the edge types, and each production is an operation from the
 /// types of its right side to the type of its left.
+///
+/// ```
+/// use adr_logic::graph::Production;
+/// use adr_logic::{AssertedProduction, Clause, Formula, Grammar};
+/// # let mut types = adr_logic::graph::TypeGraph::new();
+/// # let port = types.add_node_type("Port")?;
+/// # let client = types.add_edge_type("Client", &[port])?;
+/// # let server = types.add_edge_type("Server", &[port])?;
+/// # let types = std::sync::Arc::new(types);
+///
+/// let stop = AssertedProduction::from(Production::new(&types, "stop", server, &["p"])?)
+///     .with(Clause::Requires, !Formula::edge(client, ["p"]))?;
+/// let mut grammar = Grammar::new(&types);
+/// let stop = grammar.add(stop)?;
+/// assert_eq!(grammar.replacing(server), [stop]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Grammar {
     types: Arc<TypeGraph>,

@@ -20,6 +20,23 @@ pub(crate) type Witnesses = SmallVec<[EdgeId; 2]>;
 /// leading `forall`s, for which the body is false. With no leading `forall`, that is the empty tuple.
 ///
 /// Cloning is cheap.
+///
+/// ```
+/// use adr_logic::Invariant;
+/// use adr_logic::graph::{Graph, Mark};
+/// # let mut types = adr_logic::graph::TypeGraph::new();
+/// # let port = types.add_node_type("Port")?;
+/// # let client = types.add_edge_type("Client", &[port])?;
+/// # let server = types.add_edge_type("Server", &[port])?;
+/// # let types = std::sync::Arc::new(types);
+///
+/// let served = Invariant::parse(&types, "served", "forall Client(p). Server(p)")?;
+/// let mut graph = Graph::new(&types);
+/// let ann = graph.add_edge("ann", client, &["www"], Mark::Fixed)?;
+/// assert_eq!(served.violations(&graph)?, [[ann]]);
+/// assert_eq!(served.explain(&graph, &[ann]).unwrap(), "ann: Client(www) has no Server on www");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Invariant(pub(crate) Arc<Compiled>);
 

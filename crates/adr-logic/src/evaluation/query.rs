@@ -16,6 +16,22 @@ use crate::formula::resolve::resolve;
 use crate::{Core, Formula, Interrupt, LogicError};
 
 /// A formula with its free variables, compiled to indexed joins. It displays as the formula.
+///
+/// ```
+/// use adr_logic::graph::{Graph, Mark};
+/// use adr_logic::{Formula, Query};
+/// # let mut types = adr_logic::graph::TypeGraph::new();
+/// # let port = types.add_node_type("Port")?;
+/// # let client = types.add_edge_type("Client", &[port])?;
+/// # let server = types.add_edge_type("Server", &[port])?;
+/// # let types = std::sync::Arc::new(types);
+///
+/// let is_served = Query::new(&types, Formula::edge(server, ["p"]), &[("p", port)])?;
+/// let mut graph = Graph::new(&types);
+/// graph.add_edge("web", server, &["www"], Mark::Replaceable)?;
+/// assert!(is_served.holds(&graph, &[graph.node_named("www").unwrap()])?);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Query {
     types: Arc<TypeGraph>,

@@ -14,6 +14,26 @@ use crate::{Interrupt, Invariant, LogicError, MAX_VIOLATIONS};
 const SAMPLE: usize = 100;
 
 /// The violations of some invariants in one graph.
+///
+/// ```
+/// use adr_logic::graph::{Graph, Mark};
+/// use adr_logic::{Invariant, Monitor};
+/// # let mut types = adr_logic::graph::TypeGraph::new();
+/// # let port = types.add_node_type("Port")?;
+/// # let client = types.add_edge_type("Client", &[port])?;
+/// # let server = types.add_edge_type("Server", &[port])?;
+/// # let types = std::sync::Arc::new(types);
+///
+/// let standby = Invariant::parse(&types, "standby", "count { Server(_) } >= 2")?;
+/// let mut graph = Graph::new(&types);
+/// graph.add_edge("first", server, &["www"], Mark::Replaceable)?;
+/// let mut monitor = Monitor::new(&[standby], &graph)?;
+/// assert!(!monitor.is_valid());
+///
+/// graph.add_edge("second", server, &["www"], Mark::Replaceable)?;
+/// assert_eq!(monitor.update(&graph).healed().len(), 1);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Monitor {
     watched: Vec<(Invariant, Summaries)>,

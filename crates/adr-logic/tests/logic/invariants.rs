@@ -134,3 +134,28 @@ fn a_full_check_finds_violations_through_hubs_and_past_them() {
     expected.sort();
     assert_eq!(found, expected);
 }
+
+#[test]
+fn a_monitor_never_calls_a_graph_of_other_types_valid() {
+    let mut monitor = Monitor::new(&[invariant(no("Failed"))], &graph("")).unwrap();
+    let foreign = adr_logic::graph::Graph::new(&std::sync::Arc::default());
+    assert!(monitor.try_update(&foreign, adr_logic::Interrupt::NEVER).is_err());
+    monitor.update(&foreign);
+    assert!(!monitor.is_valid());
+    monitor.update(&graph(""));
+    assert!(monitor.is_valid());
+}
+
+#[test]
+fn a_long_chain_of_conjunctions_does_not_nest() {
+    let chain = (0..300).fold(no("Failed"), |chain, _| chain.and(no("Client")));
+    assert_eq!(invariant(chain).violations(&graph("c: Client u")).unwrap().len(), 1);
+}
+
+#[test]
+fn atoms_that_share_no_variable_are_not_multiplied_out() {
+    let text = "forall Link(a, _), Link(b, _), Link(c, _). Server(a) or Server(b) or Link(c, _)";
+    let links: String = (0..2000).map(|n| format!("l{n}: Link n{n} n{},", n + 1)).collect();
+    let apart = adr_logic::Invariant::parse(&crate::TYPES, "apart", text).unwrap();
+    assert!(apart.violations(&graph(&links)).unwrap().is_empty());
+}

@@ -16,6 +16,20 @@ use crate::{Amount, Definition, Relation};
 /// 2. `"@name"`, if the type graph [names](adr_graph::TypeGraph::add_named_node) that node;
 /// 3. a numeral such as `"-5"`, except on a tentacle that is not `int`;
 /// 4. in the atom of a quantifier or aggregate, or in a bare atom, a new variable.
+///
+/// ```
+/// use adr_logic::{Atom, Formula};
+/// # let mut types = adr_logic::graph::TypeGraph::new();
+/// # let port = types.add_node_type("Port")?;
+/// # let client = types.add_edge_type("Client", &[port])?;
+/// # let server = types.add_edge_type("Server", &[port])?;
+/// # let types = std::sync::Arc::new(types);
+///
+/// let served = Formula::forall(Atom::new(client, ["p"]), Formula::edge(server, ["p"]));
+/// assert_eq!(served, Formula::parse(&types, "forall Client(p). Server(p)")?);
+/// assert_eq!((!served).to_text(&types), "not forall Client(p). Server(p)");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Formula {

@@ -19,6 +19,8 @@ pub enum Naming<'a> {
     Given(&'a str),
     /// The name of an edge that was just removed.
     After(EdgeId),
+    /// `_n`, for this n.
+    Serial(u32),
 }
 
 impl<'a> From<&'a str> for Naming<'a> {
@@ -116,16 +118,43 @@ impl Edit<'_> {
     /// `int`: see [`number`](Self::number).
     #[inline]
     pub fn add_node(&mut self, name: Option<&str>, ty: NodeType) -> Result<NodeId, GraphError> {
-        if ty.index() >= self.graph.types.node_types().len() {
-            return Err(TypeError::Foreign.into());
-        } else if self.graph.types.is_number(ty) {
-            return Err(TypeError::NamedNumber.into());
-        }
+        self.check_creatable(ty)?;
         match name {
             Some(name) if self.graph.node_named(name).is_some() => {
                 Err(GraphError::NodeNameTaken { name: name.into() })
             }
             _ => Ok(self.create_node(name, ty)),
+        }
+    }
+
+    /// Creates a node that is named when the edit ends, so that it can succeed one which the edit
+    /// lets die. It is then `_n` for this n if that is free, and gets a generated name if not.
+    #[inline]
+    pub fn add_node_with_serial(
+        &mut self,
+        serial: u32,
+        ty: NodeType,
+    ) -> Result<NodeId, GraphError> {
+        self.check_creatable(ty)?;
+        let graph = &mut *self.graph;
+        let node =
+            graph.nodes.insert(NodeRecord { alive: true, ..NodeRecord::new(ty, NodeKind::Plain) });
+        graph.node_names.label_with_serial(node, serial);
+        graph.node_count += 1;
+        graph.note(Change::NodeAdded(node));
+        graph.loose_nodes.push(node);
+        graph.unnamed_nodes.push(node);
+        Ok(node)
+    }
+
+    #[inline]
+    fn check_creatable(&self, ty: NodeType) -> Result<(), TypeError> {
+        if ty.index() >= self.graph.types.node_types().len() {
+            Err(TypeError::Foreign)
+        } else if self.graph.types.is_number(ty) {
+            Err(TypeError::NamedNumber)
+        } else {
+            Ok(())
         }
     }
 
@@ -226,6 +255,22 @@ impl Edit<'_> {
         Ok(())
     }
 
+    /// Like [`reattach`](Self::reattach) for each of these edges and positions, but faster where
+    /// neighbours in the list come from one node.
+    pub fn reattach_all(
+        &mut self,
+        mut tentacles: &[(EdgeId, usize)],
+        to: NodeId,
+    ) -> Result<(), GraphError> {
+        while let Some((&(edge, position), rest)) = tentacles.split_first() {
+            let from = self.graph.live(edge)?.nodes().get(position).copied();
+            self.reattach(edge, position, to)?;
+            let from = from.filter(|&from| from != to);
+            tentacles = &rest[from.map_or(0, |from| self.graph.move_tentacles(rest, from, to))..];
+        }
+        Ok(())
+    }
+
     #[inline]
     fn check_node(
         &self,
@@ -279,6 +324,7 @@ impl Edit<'_> {
         match name {
             Naming::Generated => graph.edge_names.label_with_number(edge),
             Naming::Given(name) => graph.edge_names.label_with_text(edge, name),
+            Naming::Serial(serial) => graph.edge_names.label_with_serial(edge, serial),
             Naming::After(model) => graph.edge_names.label_like(edge, model),
         }
         graph.record_and_make(Change::Edge { edge, from: Status::Gone, to: status });
@@ -291,6 +337,9 @@ impl Edit<'_> {
         match name {
             Naming::Given(name) if graph.edge_names.find(name).is_some() => {
                 Err(GraphError::EdgeNameTaken { name: name.into() })
+            }
+            Naming::Serial(serial) if graph.edge_names.has_serial(serial) => {
+                Err(GraphError::EdgeNameTaken { name: format!("_{serial}") })
             }
             Naming::After(model) if !graph.edges.contains_key(model) => {
                 Err(GraphError::StaleEdge(model))

@@ -77,6 +77,13 @@ impl<T> Feed<T> {
     }
 }
 
+impl<T> Extend<T> for Feed<T> {
+    #[inline]
+    fn extend<I: IntoIterator<Item = T>>(&mut self, entries: I) {
+        self.entries.extend(entries);
+    }
+}
+
 impl<T> Default for Feed<T> {
     fn default() -> Self {
         Self { identity: Arc::new(()), dropped: 0, entries: Vec::new() }
@@ -181,6 +188,13 @@ impl<T> Trail<T> {
             self.ends.clear();
             self.ends.push(self.entries.len());
         }
+    }
+}
+
+impl<T> Extend<T> for Trail<T> {
+    #[inline]
+    fn extend<I: IntoIterator<Item = T>>(&mut self, entries: I) {
+        self.entries.extend(entries);
     }
 }
 

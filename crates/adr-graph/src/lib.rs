@@ -12,6 +12,7 @@ mod id;
 mod isomorphism;
 mod morphism;
 mod names;
+mod number_set;
 mod numbers;
 mod partition;
 mod production;

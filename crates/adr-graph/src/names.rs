@@ -13,6 +13,7 @@ use hashbrown::HashTable;
 use slotmap::Key;
 
 use crate::id::slot_of;
+use crate::number_set::NumberSet;
 use crate::numeral;
 use crate::types::UNKNOWN;
 
@@ -40,6 +41,16 @@ impl<'a> Name<'a> {
         match self.0 {
             Spelling::Given(text) => Some(text),
             Spelling::Generated(_) | Spelling::Number(_) => None,
+        }
+    }
+
+    /// The n of a name that reads `_n`, whether it was generated or given.
+    #[inline]
+    pub fn serial(self) -> Option<u32> {
+        match self.0 {
+            Spelling::Given(text) => spelled_number(text),
+            Spelling::Generated(number) => Some(number),
+            Spelling::Number(_) => None,
         }
     }
 
@@ -108,6 +119,9 @@ impl PartialEq<&str> for Name<'_> {
     }
 }
 
+/// How far past the generated numbers in use another may be.
+const FAR_AHEAD: usize = 1 << 22;
+
 /// A name in four bytes: a generated number, or with the top bit set an index into the texts.
 #[derive(Clone, Copy, Debug, Default)]
 struct Label(u32);
@@ -132,7 +146,7 @@ pub(crate) struct Names<K> {
     /// The owner of `_n` at `n - 1`, or the null key.
     by_number: Vec<K>,
     /// The numbers up to `by_number.len()` that no generated name has.
-    free_numbers: BTreeSet<u32>,
+    free_numbers: NumberSet,
     /// The numbers of given names that look generated.
     spelled: BTreeSet<u32>,
 }
@@ -216,8 +230,7 @@ impl<K: Key> Names<K> {
     #[inline]
     pub(crate) fn label_with_number(&mut self, key: K) {
         let number = loop {
-            let number =
-                self.free_numbers.first().copied().unwrap_or(self.by_number.len() as u32 + 1);
+            let number = self.free_numbers.first_from(1).unwrap_or(self.by_number.len() as u32 + 1);
             if !self.spelled.contains(&number) {
                 break number;
             }
@@ -225,6 +238,36 @@ impl<K: Key> Names<K> {
             self.set_owner(number, K::null());
         };
         self.set_label(key, Label(number));
+    }
+
+    /// Labels `key` as `_n`. A number far beyond those in use is kept as text, which needs no table.
+    #[inline]
+    pub(crate) fn label_with_serial(&mut self, key: K, serial: u32) {
+        if (1..self.by_number.len() + FAR_AHEAD).contains(&(serial as usize)) {
+            self.set_label(key, Label(serial));
+        } else {
+            self.label_with_text(key, &format!("_{serial}"));
+        }
+    }
+
+    #[inline]
+    pub(crate) fn has_serial(&self, serial: u32) -> bool {
+        match serial {
+            0 => self.find("_0").is_some(),
+            _ => self.numbered(serial).is_some() || self.spelled.contains(&serial),
+        }
+    }
+
+    /// The least n above `after` for which `_n` is not in use.
+    pub(crate) fn next_serial(&self, mut after: u32) -> u32 {
+        loop {
+            let from = after.saturating_add(1);
+            let beyond = from.max(self.by_number.len() as u32 + 1);
+            after = self.free_numbers.first_from(from).unwrap_or(beyond);
+            if after == u32::MAX || !self.spelled.contains(&after) {
+                return after;
+            }
+        }
     }
 
     #[inline]
@@ -239,11 +282,18 @@ impl<K: Key> Names<K> {
     #[inline]
     pub(crate) fn release(&mut self, key: K) {
         let label = self.labels[slot_of(key)];
-        let Some(index) = label.text_index() else { return self.free_number(label.0) };
+        let Some(index) = label.text_index() else {
+            // A node that waits for a name has not claimed it.
+            let is_owner = self.numbered(label.0) == Some(key);
+            return if is_owner {
+                self.free_number(label.0)
+            };
+        };
         let (text, hash) = self.texts[index].parts();
-        if let Ok(entry) = self.by_text.find_entry(widen(hash), |&(other, _)| other == key) {
-            entry.remove();
-        }
+        let Ok(entry) = self.by_text.find_entry(widen(hash), |&(other, _)| other == key) else {
+            return;
+        };
+        entry.remove();
         if let Some(number) = spelled_number(text) {
             self.spelled.remove(&number);
             self.free_number(number);
@@ -265,8 +315,12 @@ impl<K: Key> Names<K> {
     fn set_owner(&mut self, number: u32, key: K) {
         if let Some(owner) = self.by_number.get_mut(number as usize - 1) {
             *owner = key;
-            self.free_numbers.remove(&number);
+            self.free_numbers.remove(number);
         } else {
+            for skipped in self.by_number.len() as u32 + 1..number {
+                self.by_number.push(K::null());
+                self.free_numbers.insert(skipped);
+            }
             self.by_number.push(key);
         }
     }

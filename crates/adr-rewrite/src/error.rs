@@ -105,6 +105,8 @@ pub enum RewriteError {
     Argument(#[from] RuleError),
     #[error("`{rule}` is refused at `{name}`: its `{clause}` is false")]
     Guard { clause: Clause, rule: String, vertex: VertexId, name: String },
+    #[error("`{rule}` needs the graph, so it cannot be applied in a batch")]
+    NeedsTheGraph { rule: String },
     #[error("the step was interrupted while its guard was being read")]
     Interrupted,
 }

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod batch;
 mod error;
 mod gamma;
 mod map;
@@ -14,6 +15,9 @@ pub mod text;
 pub use adr_track as track;
 pub use adr_track::{graph, logic};
 
+pub use batch::outcome::{Report, StopReason};
+pub use batch::runner::Runner;
+pub use batch::strategy::Strategy;
 pub use error::{
     MAX_RULE_SIZE, MAX_TERM_NESTING, Mismatch, RewriteError, RuleError, Site, SortError,
 };

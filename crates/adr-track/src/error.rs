@@ -47,6 +47,8 @@ pub enum TrackError {
         "too much to copy: the limit on growth by copying is {MAX_VERTICES_BY_COPYING} vertices"
     )]
     CopyLimit,
+    #[error("a batch can neither copy a subtree nor pass a node")]
+    NeedsTheGraph,
     #[error("the guard refuses the step: its `{0}` is false")]
     Guard(Clause),
 }

@@ -131,6 +131,11 @@ impl Forest {
         }
     }
 
+    /// The index of every vertex is below this.
+    pub(crate) fn capacity(&self) -> usize {
+        self.links.len()
+    }
+
     #[inline]
     pub(crate) fn holder(&self, vertex: VertexId) -> Holder {
         self.links[vertex.index()].holder

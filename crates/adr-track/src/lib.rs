@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod batch;
 mod error;
 mod forest;
 mod history;
@@ -22,6 +23,7 @@ mod vertex;
 pub use adr_logic as logic;
 pub use adr_logic::graph;
 
+pub use batch::Batch;
 pub use error::{MAX_VERTICES_BY_COPYING, TrackError};
 pub use id::VertexId;
 pub use rebuild::Rebuild;

@@ -112,7 +112,13 @@ impl System {
             self.check_copies(template, subtrees)?;
         }
         let survey = &mut self.scratch.survey;
-        if !survey.walk(&self.grammar, &self.forest, at, template, subtrees) {
+        if !survey.walk(
+            &self.grammar,
+            |vertex| self.forest.refinement(vertex),
+            at,
+            template,
+            subtrees,
+        ) {
             let name = self.graph.edge_name(at).to_string();
             return Err(TrackError::StraySubtree { vertex: at, name });
         }

@@ -163,6 +163,13 @@ impl Template {
         self.nameable_parts(keeps_the_vertex).map(|(_, ty)| ty)
     }
 
+    /// Whether a [`Batch`](crate::Batch) takes it: it copies no subtree, and its only node arguments
+    /// are numbers.
+    #[inline]
+    pub fn suits_a_batch(&self) -> bool {
+        !self.has_copies && self.argument_count == 0
+    }
+
     pub(crate) fn nameable_parts(&self, root_too: bool) -> impl Iterator<Item = (usize, EdgeType)> {
         let parts = self.parts.iter().enumerate().skip(usize::from(!root_too));
         parts.filter_map(|(index, part)| match part.kind {

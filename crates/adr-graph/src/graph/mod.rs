@@ -60,6 +60,8 @@ pub struct Graph {
     pub(crate) graves: VecDeque<(u64, Grave)>,
     /// Nodes that the edit under way may have left with no holder.
     pub(crate) loose_nodes: Vec<NodeId>,
+    /// Nodes of the edit under way that wait for a name which a dying node may still hold.
+    pub(crate) unnamed_nodes: Vec<NodeId>,
 }
 
 #[derive(Clone, Debug)]
@@ -115,6 +117,7 @@ impl Graph {
             feed: Feed::default(),
             graves: VecDeque::new(),
             loose_nodes: Vec::new(),
+            unnamed_nodes: Vec::new(),
         };
         for (name, ty) in types.named_nodes() {
             let record = NodeRecord { alive: true, ..NodeRecord::new(ty, NodeKind::Pinned) };
@@ -166,6 +169,17 @@ impl Graph {
     /// The name of an edge, or `?` once it is forgotten.
     pub fn edge_name(&self, id: EdgeId) -> Name<'_> {
         self.record(id).map_or(Name::UNKNOWN, Edge::name)
+    }
+
+    /// The least n above `after` for which no edge is called `_n`. With 0, it tells the next
+    /// generated name.
+    pub fn next_edge_serial(&self, after: u32) -> u32 {
+        self.edge_names.next_serial(after)
+    }
+
+    /// Like [`next_edge_serial`](Self::next_edge_serial), for nodes.
+    pub fn next_node_serial(&self, after: u32) -> u32 {
+        self.node_names.next_serial(after)
     }
 
     /// The edges in the graph, in order of identity.

@@ -86,12 +86,26 @@ impl Graph {
         self.make(change);
     }
 
+    /// For a change that the caller makes itself.
+    #[inline(always)]
+    pub(crate) fn note(&mut self, change: Change) {
+        self.trail.push(change);
+        self.feed.push(change);
+    }
+
     pub(crate) fn finish_step(&mut self) {
         while let Some(node) = self.loose_nodes.pop() {
             let record = &self.nodes[node];
             if record.alive && record.holders == 0 && record.kind != NodeKind::Pinned {
                 self.record_and_make(Change::NodeRemoved(node));
             }
+        }
+        for node in self.unnamed_nodes.drain(..).filter(|&node| self.nodes[node].alive) {
+            if self.node_names.is_taken(node) {
+                self.node_names.forget(node);
+                self.node_names.label_with_number(node);
+            }
+            self.node_names.claim(node);
         }
         let now = self.feed.end();
         self.trail.finish(|change| {
@@ -108,6 +122,7 @@ impl Graph {
                 .extend(Grave::dug_by(change.inverse()).map(|grave| (self.feed.end(), grave)));
         }
         self.loose_nodes.clear();
+        self.unnamed_nodes.clear();
     }
 
     #[inline]
@@ -195,15 +210,51 @@ impl Graph {
         }
     }
 
+    /// Records and makes moves for as long as each is of a live edge, off `from`. Returns how many.
+    pub(crate) fn move_tentacles(
+        &mut self,
+        tentacles: &[(EdgeId, usize)],
+        from: NodeId,
+        to: NodeId,
+    ) -> usize {
+        let mut count = 0;
+        for &(edge, position) in tentacles {
+            let Some(record) = self.edges.get_mut(edge) else { break };
+            match record.nodes.get_mut(position) {
+                Some(node) if *node == from && record.status != Status::Gone => *node = to,
+                _ => break,
+            }
+            if record.status == Status::Present {
+                self.tables[record.ty.index()].reattach(record.row, position, to, &mut self.nodes);
+            }
+            count += 1;
+        }
+        let changes = tentacles[..count].iter().map(|&(edge, position)| Change::Reattached {
+            edge,
+            position: position as u8,
+            from,
+            to,
+        });
+        self.trail.extend(changes.clone());
+        self.feed.extend(changes);
+        self.move_holders(count as u32, from, to);
+        count
+    }
+
     fn move_tentacle(&mut self, edge: EdgeId, position: usize, from: NodeId, to: NodeId) {
         let record = &mut self.edges[edge];
         record.nodes[position] = to;
         if record.status == Status::Present {
             self.tables[record.ty.index()].reattach(record.row, position, to, &mut self.nodes);
         }
-        self.nodes[to].holders += 1;
+        self.move_holders(1, from, to);
+    }
+
+    #[inline]
+    fn move_holders(&mut self, count: u32, from: NodeId, to: NodeId) {
+        self.nodes[to].holders += count;
         let holders = &mut self.nodes[from].holders;
-        *holders -= 1;
+        *holders -= count;
         if *holders == 0 {
             self.loose_nodes.push(from);
         }

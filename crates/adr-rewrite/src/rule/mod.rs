@@ -137,6 +137,12 @@ impl Rule {
         &self.compiled.matcher
     }
 
+    /// All that a step does, unless the rule names nodes or has guards or calls.
+    #[inline]
+    pub(crate) fn plain_template(&self) -> Option<&Template> {
+        self.compiled.is_simple.then_some(&self.compiled.template)
+    }
+
     /// The sort of its right side.
     pub fn right_sort(&self) -> EdgeType {
         self.compiled.right.sort

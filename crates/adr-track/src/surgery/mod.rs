@@ -1,5 +1,6 @@
 //! Carrying out a splice that has been checked.
 
+mod reattach;
 mod survey;
 
 use std::collections::BTreeSet;
@@ -8,7 +9,8 @@ use rustc_hash::FxHashMap;
 use slotmap::Key;
 use smallvec::SmallVec;
 
-use self::survey::Survey;
+pub(crate) use self::reattach::Reattacher;
+pub(crate) use self::survey::Survey;
 use crate::VertexId;
 use crate::forest::{Change, Forest, Holder, Position, image};
 use crate::graph::{EdgeType, Edit, GraphError, Mark, Naming, NodeId, Origin, Status};
@@ -27,8 +29,7 @@ pub(crate) struct Scratch {
     nodes: Vec<NodeId>,
     /// The vertex for each of the template's parts.
     vertices: Vec<VertexId>,
-    /// Tentacles still to re-attach.
-    tentacles: Vec<(VertexId, usize)>,
+    reattacher: Reattacher,
 }
 
 /// A checked splice under way.
@@ -99,7 +100,7 @@ impl Surgery<'_, '_> {
                 template.nodes_of(&template.parts[part as usize]).iter().enumerate()
             {
                 if nodes[new as usize].is_null()
-                    && survey.take_over(moved, position)
+                    && survey.take_over(moved, position).is_some()
                     && let Some(top) = self.edit.graph().record(self.subtrees[number as usize])
                 {
                     nodes[new as usize] = top.nodes()[position];
@@ -172,9 +173,14 @@ impl Surgery<'_, '_> {
             Kind::Copy(number) => self.copy(self.subtrees[number as usize], nodes()),
             Kind::Move(number) => {
                 let top = self.subtrees[number as usize];
-                for (position, &node) in numbers.iter().enumerate() {
-                    self.reattach(top, position, self.scratch.nodes[node as usize])?;
-                }
+                let nodes = nodes();
+                self.scratch.reattacher.move_to(
+                    self.grammar,
+                    self.forest,
+                    self.edit,
+                    top,
+                    &nodes,
+                )?;
                 Ok(top)
             }
         }
@@ -192,28 +198,6 @@ impl Surgery<'_, '_> {
         {
             self.misfits.insert((sort, edge.ty()));
         }
-    }
-
-    /// Moves one interface tentacle and all that derive from it. It goes by position, not by node,
-    /// because two tentacles that shared a node may now part.
-    #[inline]
-    fn reattach(&mut self, top: VertexId, position: usize, node: NodeId) -> Result<(), GraphError> {
-        if self.edit.graph().record(top).is_some_and(|edge| edge.nodes()[position] == node) {
-            return Ok(());
-        }
-        self.scratch.tentacles.clear();
-        let mut next = Some((top, position));
-        while let Some((vertex, position)) = next {
-            self.edit.reattach(vertex, position, node)?;
-            if let Some((id, children)) = self.forest.refinement(vertex)
-                && let Some(production) = self.grammar.production(id)
-            {
-                let below = production.tentacles_on(position).iter();
-                below.for_each(|at| self.scratch.tentacles.push((children[at.slot], at.position)));
-            }
-            next = self.scratch.tentacles.pop();
-        }
-        Ok(())
     }
 
     /// Derives again, on `nodes`, what was derived at `original`.

@@ -1,9 +1,8 @@
 //! What a splice finds at the vertex that it replaces, before it changes anything.
 
 use crate::VertexId;
-use crate::forest::Forest;
 use crate::graph::Origin;
-use crate::logic::Grammar;
+use crate::logic::{Grammar, ProductionId};
 use crate::template::Template;
 
 /// Up to this many moved subtrees are told from other vertices by a scan.
@@ -35,10 +34,10 @@ pub(crate) struct Survey {
 impl Survey {
     /// Says whether all the subtrees that move were found, which shows that they lie apart.
     #[inline]
-    pub(crate) fn walk(
+    pub(crate) fn walk<'f>(
         &mut self,
         grammar: &Grammar,
-        forest: &Forest,
+        refinement: impl Fn(VertexId) -> Option<(ProductionId, &'f [VertexId])>,
         at: VertexId,
         template: &Template,
         subtrees: &[VertexId],
@@ -46,7 +45,7 @@ impl Survey {
         let moved = || template.moves.iter().map(|&(_, number)| subtrees[number as usize]);
         if template.moves.len() <= FEW {
             let find = |vertex| moved().position(|moved| moved == vertex);
-            return self.descend(grammar, forest, at, template, find);
+            return self.descend(grammar, refinement, at, template, find);
         }
         let mut seats = std::mem::take(&mut self.seats);
         for (seat, vertex) in (1..).zip(moved()) {
@@ -54,25 +53,31 @@ impl Survey {
             seats[vertex.index()] = seat;
         }
         let find = |vertex: VertexId| (*seats.get(vertex.index())? as usize).checked_sub(1);
-        let found = self.descend(grammar, forest, at, template, find);
+        let found = self.descend(grammar, refinement, at, template, find);
         moved().for_each(|vertex| seats[vertex.index()] = 0);
         self.seats = seats;
         found
     }
 
     /// Takes over the node under one tentacle of a moved subtree, if a doomed vertex created it
-    /// and it is still to be had.
+    /// and it is still to be had. Returns its number.
     #[inline]
-    pub(crate) fn take_over(&mut self, moved: usize, position: usize) -> bool {
+    pub(crate) fn take_over(&mut self, moved: usize, position: usize) -> Option<usize> {
         let node = self.tentacles[self.moved_starts[moved] as usize + position];
-        node != OUTER && !std::mem::replace(&mut self.taken[node as usize], true)
+        let is_free = node != OUTER && !std::mem::replace(&mut self.taken[node as usize], true);
+        is_free.then_some(node as usize)
     }
 
     #[inline]
-    fn descend(
+    pub(crate) fn is_taken(&self, node: usize) -> bool {
+        self.taken[node]
+    }
+
+    #[inline]
+    fn descend<'f>(
         &mut self,
         grammar: &Grammar,
-        forest: &Forest,
+        refinement: impl Fn(VertexId) -> Option<(ProductionId, &'f [VertexId])>,
         at: VertexId,
         template: &Template,
         find_move: impl Fn(VertexId) -> Option<usize>,
@@ -87,7 +92,7 @@ impl Survey {
         while let Some(&vertex) = self.doomed.get(next) {
             let above = self.doomed_starts[next] as usize;
             next += 1;
-            let Some((id, children)) = forest.refinement(vertex) else { continue };
+            let Some((id, children)) = refinement(vertex) else { continue };
             let Some(production) = grammar.production(id) else { continue };
             let (arity, first_created) = (production.arity(), self.taken.len());
             self.taken.resize(first_created + production.nodes().len() - arity, false);

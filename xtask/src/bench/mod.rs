@@ -1,5 +1,7 @@
 //! `cargo xtask bench [--quick] [--rivals] [GROUP…]`: runs the benchmarks, and prints each group's
 //! results against its targets. A full run also writes them into the documentation.
+//!
+//! `cargo xtask bench --file FILE… --as START [OPTION…]` runs an optimised `adr bench` instead.
 
 mod publish;
 
@@ -25,6 +27,9 @@ const GROUPS: [&str; 9] = [
 const NEED_THE_PROGRAM: [&str; 2] = ["invariants", "watch"];
 
 pub(crate) fn run(arguments: &[String]) -> Result<()> {
+    if arguments.iter().any(|argument| argument == "--file" || argument.starts_with("--file=")) {
+        return on_files(arguments);
+    }
     let (mut quick, mut rivals, mut groups) = (false, false, Vec::new());
     for argument in arguments {
         match argument.as_str() {
@@ -32,7 +37,8 @@ pub(crate) fn run(arguments: &[String]) -> Result<()> {
             "--rivals" => rivals = true,
             group if GROUPS.contains(&group) => groups.push(group),
             other => bail!(
-                "unknown argument `{other}`\nusage: cargo xtask bench [--quick] [--rivals] [{}]",
+                "unknown argument `{other}`\nusage: cargo xtask bench [--quick] [--rivals] [{}]\n       \
+                 cargo xtask bench --file FILE… --as START [--grow N] [--svg FILE] [--json]",
                 GROUPS.join(" | ")
             ),
         }
@@ -60,4 +66,14 @@ pub(crate) fn run(arguments: &[String]) -> Result<()> {
         println!("\n{group}\n\n{table}");
     }
     if quick { Ok(()) } else { publish::results(&out) }
+}
+
+/// It runs in the caller's directory, so that paths mean what they did there.
+fn on_files(arguments: &[String]) -> Result<()> {
+    let passed = arguments.iter().filter(|argument| *argument != "--file");
+    let mut adr = workspace::cargo();
+    adr.current_dir(std::env::current_dir()?);
+    adr.args(["run", "--release", "--package", "adr-cli", "--manifest-path"]);
+    adr.arg(workspace::root().join("Cargo.toml")).args(["--", "bench"]);
+    workspace::run(adr.args(passed.map(|it| it.strip_prefix("--file=").unwrap_or(it))))
 }

@@ -1,5 +1,6 @@
 //! One module for each command, with its `Args` and its `run`.
 
+mod bench;
 mod check;
 mod completions;
 mod import;
@@ -34,6 +35,8 @@ pub(crate) enum Command {
     Recover(recover::Args),
     /// Forget the forest, and find a derivation of the graph
     Parse(parse::Args),
+    /// Time matching on the forest against parsing the graph
+    Bench(bench::Args),
     /// Turn Kubernetes manifests or Compose files into an .adr file
     Import(import::Args),
     /// Prove or refute each contract, and that each production preserves each invariant
@@ -58,6 +61,7 @@ impl Command {
             Self::Wp(args) => wp::run(args, out),
             Self::Recover(args) => recover::run(args, out),
             Self::Parse(args) => parse::run(args, out),
+            Self::Bench(args) => bench::run(args, out),
             Self::Import(args) => import::run(args, out),
             Self::Verify(args) => verify::run(args, out),
             Self::Stress(args) => stress::run(args, out),

@@ -1,6 +1,7 @@
 //! Runs the `adr` binary as a user would.
 #![allow(clippy::unwrap_used, reason = "the helpers of tests may panic too")]
 
+mod bench;
 mod cases;
 #[cfg(unix)]
 mod docs;

@@ -9,6 +9,7 @@ mod invariants;
 mod lab;
 mod maps;
 mod matching;
+mod parsing;
 mod plot;
 mod process;
 mod recovery;
@@ -16,6 +17,9 @@ mod stress;
 mod summaries;
 mod table;
 mod target;
+#[path = "../../crates/adr-track/tests/parse/text.rs"]
+#[allow(clippy::unwrap_used, reason = "it is shared with tests")]
+mod text;
 mod watch;
 
 use std::path::PathBuf;
@@ -26,8 +30,10 @@ use lab::Lab;
 
 type Group = fn(&mut Lab) -> Result<()>;
 
-const GROUPS: [(&str, Group); 9] = [
+const GROUPS: [(&str, Group); 11] = [
     ("matching", matching::run),
+    ("rewriting", matching::rewriting::run),
+    ("parsing", parsing::run),
     ("maps", maps::run),
     ("invariants", invariants::run),
     ("summaries", summaries::run),

@@ -1,7 +1,7 @@
 //! Matching and rewriting on the tree, against parsing the graph and against other engines.
 
 mod parsing;
-mod rewriting;
+pub(crate) mod rewriting;
 mod search;
 mod sizes;
 mod tracking;
@@ -20,8 +20,6 @@ pub(crate) fn run(lab: &mut Lab) -> Result<()> {
     parsing::against_the_tree(lab)?;
     search::against_rivals(lab)?;
     upkeep::with_many_rules(lab)?;
-    rewriting::at_a_hot_spot(lab)?;
-    rewriting::against_maude(lab)?;
     tracking::time(lab)?;
     tracking::memory(lab)?;
     parsing::series_parallel(lab)?;

@@ -17,18 +17,34 @@ pub(super) fn against_rivals(lab: &mut Lab) -> Result<()> {
         let ours = time(lab, &flights)?;
         let measure =
             |rival| format!("all matches of `cf` / {rival}; {} vertices", count(vertices));
-        match time_egg(lab, &flights)? {
-            Some(egg) => lab.targets.faster(&measure("egg"), ours, egg, Bound::AtLeast(40.0)),
-            None => lab.targets.skipped(&measure("egg"), "`--rivals`", Bound::AtLeast(40.0)),
-        }
+        let with_bindings = format!("the same with bindings / egg; {} vertices", count(vertices));
         let by_hand = time_by_hand(lab, &flights)?;
         lab.targets.faster(&measure("a hand-written loop"), ours, by_hand, Bound::AtLeast(1.0));
+        match time_egg(lab, &flights)? {
+            Some(egg) => {
+                let ours = time_with_bindings(lab, &flights)?;
+                lab.targets.faster(&with_bindings, ours, egg, Bound::None);
+            }
+            None => lab.targets.skipped(&with_bindings, "`--rivals`", Bound::None),
+        }
     }
     Ok(())
 }
 
 pub(super) fn time(lab: &mut Lab, subject: &Subject) -> Result<Seconds> {
     lab.time(&subject.name("search"), || Ok(subject.search()))
+}
+
+/// What egg returns: each match with the subtree of each variable.
+fn time_with_bindings(lab: &mut Lab, subject: &Subject) -> Result<Seconds> {
+    let matcher = subject.rule.matcher();
+    lab.time(&subject.name("bindings"), || {
+        let mut found = Vec::new();
+        matcher.for_each_match(black_box(&subject.system), |vertex| {
+            found.push((vertex.id(), matcher.bind(vertex)));
+        });
+        Ok(found)
+    })
 }
 
 pub(super) fn time_by_hand(lab: &mut Lab, flights: &Subject) -> Result<Seconds> {

@@ -56,7 +56,7 @@ pub fn term(system: &System, numbered: bool) -> String {
 }
 
 /// Runs a command such as `frew in FLIGHTS` on a term of the flights. The module `FLIGHTS` has the
-/// rule `cf`, and `ENDLESS` also has `back`.
+/// rule `cf`, `ENDLESS` also has `back`, and `EQUATION` has `cf` as an equation.
 pub fn rewrite(command: &str, term: &str) -> Result<Rewritten> {
     rewrite_in(include_str!("flights.maude"), command, term)
 }

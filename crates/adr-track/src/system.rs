@@ -12,6 +12,17 @@ use crate::surgery::Scratch;
 /// leaves, less those that are missing, are the graph.
 ///
 /// Reads take constant time unless they list things.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// assert_eq!((system.vertex_count(), system.graph().edge_count()), (3, 2));
+///
+/// system.fold(job)?;
+/// assert_eq!(format!("{:?}", system.graph()), "{job: Stage(source, sink)}");
+/// system.undo()?;
+/// assert!(system.vertex_named("read").is_some());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone)]
 pub struct System {
     pub(crate) grammar: Arc<Grammar>,

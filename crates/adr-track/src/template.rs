@@ -29,6 +29,18 @@ pub enum Piece {
 }
 
 /// What [`System::splice`](crate::System::splice) builds, with its wiring worked out once.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+///
+/// use adr_track::{Piece, Template};
+/// // then(the subtree that is given, a new stage)
+/// let pieces = [Piece::Production(then), Piece::Subtree(0), Piece::Leaf(stage)];
+/// let append = Template::new(&grammar, stage, &pieces)?;
+/// system.splice(job, &append, &[job], &["all", "log"])?;
+/// assert_eq!(system.vertex_named("log").unwrap().to_string(), "log: Stage(_2, sink)");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Template {
     pub(crate) grammar: Arc<Grammar>,

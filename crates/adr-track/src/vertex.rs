@@ -10,6 +10,15 @@ use crate::logic::ProductionId;
 use crate::{RootId, System, VertexId};
 
 /// A vertex of a forest. It displays as its edge does.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// let job = system.vertex(job)?;
+/// let edges: Vec<String> = job.edges().map(|edge| edge.to_string()).collect();
+/// assert_eq!(edges, ["read: Stage(source, _1)", "write: Stage(_1, sink)"]);
+/// assert!(job.is_refined_by(then) && job.children().all(|child| child.parent() == Some(job)));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy)]
 pub struct Vertex<'s> {
     pub(crate) system: &'s System,

@@ -11,8 +11,10 @@ use anyhow::{Context, Result, bail};
 
 use crate::workspace;
 
-const GROUPS: [&str; 9] = [
+const GROUPS: [&str; 11] = [
     "matching",
+    "rewriting",
+    "parsing",
     "maps",
     "invariants",
     "summaries",
@@ -24,7 +26,7 @@ const GROUPS: [&str; 9] = [
 ];
 
 /// The groups that run the `adr` program.
-const NEED_THE_PROGRAM: [&str; 2] = ["invariants", "watch"];
+const NEED_THE_PROGRAM: [&str; 3] = ["rewriting", "invariants", "watch"];
 
 pub(crate) fn run(arguments: &[String]) -> Result<()> {
     if arguments.iter().any(|argument| argument == "--file" || argument.starts_with("--file=")) {

@@ -17,7 +17,7 @@ pub(super) fn results(out: &Path) -> Result<()> {
         let entry = entry?;
         let file = entry.file_name().to_string_lossy().into_owned();
         if let Some(name) = file.strip_suffix(".md") {
-            page = with_table(&page, name, &fs::read_to_string(entry.path())?)
+            page = with_table(&page, name, &without_verdicts(&fs::read_to_string(entry.path())?))
                 .with_context(|| format!("{} has no place for `{name}`", path.display()))?;
         } else if file.ends_with(".svg") {
             fs::copy(entry.path(), docs.join(file))?;
@@ -26,6 +26,18 @@ pub(super) fn results(out: &Path) -> Result<()> {
     fs::write(&path, page)?;
     println!("Updated docs/performance.md.");
     Ok(())
+}
+
+/// The manual states measurements. Targets and verdicts stay in the benchmark's own output, and so
+/// do the rows that were not run.
+fn without_verdicts(table: &str) -> String {
+    let has_verdicts = table.lines().next().is_some_and(|heading| heading.contains("| verdict"));
+    let rows = table.lines().filter(|row| !(has_verdicts && row.contains("| not run")));
+    let cut = |row: &str| match row.rmatch_indices('|').nth(2) {
+        Some((at, _)) if has_verdicts => format!("{}\n", &row[..=at]),
+        _ => format!("{row}\n"),
+    };
+    rows.map(cut).collect()
 }
 
 /// Replaces what stands between `<!-- NAME -->` and `<!-- /NAME -->`.
@@ -38,7 +50,14 @@ fn with_table(page: &str, name: &str, table: &str) -> Option<String> {
 
 #[cfg(test)]
 mod tests {
-    use super::with_table;
+    use super::{with_table, without_verdicts};
+
+    #[test]
+    fn targets_are_not_published() {
+        let table = "| a | target | verdict |\n| 1 | 2 | met |\n| | 3 | not run |\n";
+        assert_eq!(without_verdicts(table), "| a |\n| 1 |\n");
+        assert_eq!(without_verdicts("| a | b | c |\n"), "| a | b | c |\n");
+    }
 
     #[test]
     fn only_the_named_table_changes() {

@@ -6,4 +6,5 @@ mod maps;
 mod matching;
 mod nodes;
 mod rules;
+mod runner;
 mod support;

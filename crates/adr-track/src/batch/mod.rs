@@ -2,8 +2,8 @@
 //!
 //! Take `swap: then(x, y) => then(y, x)`, where a million edges touch the first node of `x`. One
 //! splice must move them all, and a second moves them all back. In a batch each only exchanges two
-//! children in an overlay. At the end the commit compares the overlay with the forest, and finds
-//! nothing to move.
+//! children in an overlay. At the end the commit compares the overlay with the forest, and leaves
+//! those million where they are.
 
 mod commit;
 mod overlay;
@@ -25,20 +25,9 @@ use crate::{RootId, System, Template, TrackError, VertexId};
 /// only then.
 ///
 /// ```
-/// # use std::sync::Arc;
-/// # use adr_track::graph::{GivenNames, Mark::Replaceable, Production, TypeGraph};
-/// # use adr_track::{Piece, System, Template, logic::Grammar};
-/// # let mut types = TypeGraph::new();
-/// # let wire = types.add_node_type("Wire")?;
-/// # let stage = types.add_edge_type("Stage", &[wire, wire])?;
-/// # let types = Arc::new(types);
-/// # let mut grammar = Grammar::new(&types);
-/// # let then = grammar.add(Production::new(&types, "then", stage, &["in", "out"])?
-/// #     .with_edge("first", stage, &["in", "mid"], Replaceable)?
-/// #     .with_edge("second", stage, &["mid", "out"], Replaceable)?)?;
-/// # let mut system = System::new(&Arc::new(grammar));
-/// let job = system.add("job", stage, &["source", "sink"], Replaceable)?;
-/// system.apply(then, job, GivenNames::edges(&["read", "write"]))?;
+#[doc = include_str!("../example.txt")]
+///
+/// use adr_track::{Piece, Template};
 /// let swap = [Piece::Production(then), Piece::Subtree(1), Piece::Subtree(0)];
 /// let swap = Template::new(system.grammar(), stage, &swap)?;
 ///
@@ -48,7 +37,8 @@ use crate::{RootId, System, Template, TrackError, VertexId};
 ///     batch.splice(job, &swap, &children)?;
 /// }
 /// batch.commit()?;
-/// assert!(system.graph().last_change().is_empty());
+/// // Each swap makes a new node in the middle, so only the two tentacles there have moved.
+/// assert_eq!(system.graph().last_change().edges().len(), 2);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Debug)]

@@ -16,6 +16,17 @@ use crate::logic::{ApplyError, Grammar};
 use crate::{Rebuild, System, TrackError};
 
 /// A tree of productions whose leaves are the edges of a graph.
+///
+/// ```
+#[doc = include_str!("../example.txt")]
+///
+/// use adr_track::parse::{Derived, Outcome, Parser};
+/// let outcome = Parser::new(&grammar, stage)?.parse(system.graph())?;
+/// let Outcome::Derived(derivation) = outcome else { panic!("it was derived") };
+/// assert_eq!(derivation.vertices()[0], Derived::Refined(then));
+/// assert_eq!(derivation.to_system()?.vertex_count(), 3);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Derivation<'g> {
     pub(super) grammar: Arc<Grammar>,

@@ -24,6 +24,15 @@ pub(crate) enum Verdict {
 }
 
 impl Style {
+    /// The edges are named `e0`, `e1`, …
+    pub(crate) fn graph(&self, text: &str) -> Graph {
+        let mut graph = Graph::new(self.0.types());
+        for (number, (ty, nodes, mark)) in text.split_whitespace().map(atom).enumerate() {
+            graph.add_edge(&*format!("e{number}"), self.ty(ty), &nodes, mark).unwrap();
+        }
+        graph
+    }
+
     /// `start` is `Type(a,b)`, or `Type` to leave the nodes open.
     pub(crate) fn parse(&self, start: &str, graph: &str) -> Verdict {
         self.parse_with(&self.parser(start), start, &self.graph(graph))

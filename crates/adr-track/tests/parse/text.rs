@@ -1,11 +1,11 @@
-//! Styles and graphs from short text. An edge is `Type(a,b)`, or `!Type(a,b)` if it is fixed.
+//! Styles from short text. An edge is `Type(a,b)`, or `!Type(a,b)` if it is fixed.
 //!
 //! In a style, a node that starts with `$` is a parameter. One that is a numeral, or ends with `#`,
 //! is a number.
 
 use std::sync::Arc;
 
-use adr_track::graph::{EdgeType, Graph, Mark, Production, TypeGraph};
+use adr_track::graph::{EdgeType, Mark, Production, TypeGraph};
 use adr_track::logic::Grammar;
 use adr_track::parse::Parser;
 
@@ -55,15 +55,6 @@ impl Style {
 
     pub(crate) fn ty(&self, name: &str) -> EdgeType {
         self.0.types().edge_type(name).unwrap()
-    }
-
-    /// The edges are named `e0`, `e1`, …
-    pub(crate) fn graph(&self, text: &str) -> Graph {
-        let mut graph = Graph::new(self.0.types());
-        for (number, (ty, nodes, mark)) in text.split_whitespace().map(atom).enumerate() {
-            graph.add_edge(&*format!("e{number}"), self.ty(ty), &nodes, mark).unwrap();
-        }
-        graph
     }
 
     pub(crate) fn parser(&self, start: &str) -> Parser {

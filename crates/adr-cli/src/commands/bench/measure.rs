@@ -76,7 +76,7 @@ pub(super) fn measure<'r>(
     let hasher = RandomState::new();
     let ours = Yields::of(system, &hasher);
     let theirs = parsed.as_ref().map(|parsed| Yields::of(parsed, &hasher));
-    let mut workshop = Workshop::new(system, rules);
+    let mut workshop = Workshop { system: system.clone(), nodes: Nodes::of(system.graph()) };
     let rows = rules.iter().map(|(id, rule)| {
         let (place, total) = (id.index() + 1, rules.iter().len());
         progress.show(format_args!("{size}: rule {place} of {total}, {}", rule.name()));
@@ -91,7 +91,7 @@ pub(super) fn measure<'r>(
             parsed_matches: rival.as_ref().map(|(_, (found, _))| found.len()),
             same_matches: rival
                 .map(|(it, (other, _))| it.marks(rule, &other) == ours.marks(rule, &found)),
-            rewrite_ns: workshop.time_a_rewrite(rule, found),
+            rewrite_ns: workshop.time_a_rewrite(rules, rule, found),
         }
     });
     let (edges, vertices) = (graph.edge_count(), system.vertex_count());
@@ -148,21 +148,23 @@ impl<'s> Yields<'s> {
     }
 }
 
-/// A copy of the system to rewrite, with the matches of all its rules.
+/// A copy of the system to rewrite.
 struct Workshop {
     system: System,
-    matches: MatchSet,
     nodes: Nodes,
 }
 
 impl Workshop {
-    fn new(system: &System, rules: &RuleSet) -> Self {
-        let system = system.clone();
-        Self { matches: MatchSet::new(rules, &system), nodes: Nodes::of(system.graph()), system }
-    }
-
     /// The mean over random matches, each undone off the clock. `None` if no step is legal.
-    fn time_a_rewrite(&mut self, rule: &Rule, mut sites: Vec<VertexId>) -> Option<u64> {
+    fn time_a_rewrite(
+        &mut self,
+        rules: &RuleSet,
+        rule: &Rule,
+        mut sites: Vec<VertexId>,
+    ) -> Option<u64> {
+        let mut alone = RuleSet::with_maps(rules.maps());
+        alone.add(rule.clone()).ok()?;
+        let mut matches = MatchSet::new(&alone, &self.system);
         let (random, began) = (&mut Rng::with_seed(1), Instant::now());
         random.shuffle(&mut sites);
         let (mut total, mut count) = (Duration::ZERO, 0);
@@ -170,10 +172,10 @@ impl Workshop {
             let arguments = self.nodes.draw(self.system.graph(), rule.node_parameters(), random)?;
             let start = Instant::now();
             if rule.apply_given(&mut self.system, site, Given::nodes(&arguments)).is_ok() {
-                self.matches.update(&self.system);
+                matches.update(&self.system);
                 (total, count) = (total + start.elapsed(), count + 1);
                 self.system.undo().ok()?;
-                self.matches.update(&self.system);
+                matches.update(&self.system);
             }
             if began.elapsed() > if count > 0 { PATIENCE } else { 10 * PATIENCE } {
                 break;

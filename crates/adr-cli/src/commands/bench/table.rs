@@ -45,8 +45,12 @@ pub(super) fn write(out: &mut Output, sample: &Sample<'_>, start: &Start) {
         writeln!(out, "\nThe parser found another derivation, with other matches:");
     }
     for Row { rule, matches, parsed_matches, .. } in others {
-        let parsed = count(parsed_matches.unwrap_or(0), "match");
-        writeln!(out, "  {}: {parsed}, where the forest has {}", quote(rule), number(*matches));
+        let (rule, parsed) = (quote(rule), parsed_matches.unwrap_or(0));
+        if parsed == *matches {
+            writeln!(out, "  {rule}: as many, but on other edges");
+        } else {
+            writeln!(out, "  {rule}: {}, against {}", count(parsed, "match"), number(*matches));
+        }
     }
 }
 

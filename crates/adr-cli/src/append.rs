@@ -44,7 +44,7 @@ impl<'a> LastFile<'a> {
 
     /// Appends steps that are legal in `engine`, which is where the files end.
     pub(crate) fn append(mut self, engine: &Engine, steps: &[Step]) -> Result<(), Failure> {
-        check_warnings()?;
+        check_warnings().map_err(Failure::new)?;
         if steps.is_empty() {
             return Ok(());
         }

@@ -52,7 +52,7 @@ pub(crate) fn with_warnings(program: Program) -> Result<Program, Failure> {
         }
         warn("the files declare no edge types, so the system is empty");
     }
-    check_warnings().map(|()| program)
+    check_warnings().map_err(Failure::new).map(|()| program)
 }
 
 /// Real files, and standard input.

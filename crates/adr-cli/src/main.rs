@@ -10,6 +10,7 @@ mod selection;
 mod start;
 mod status;
 
+use crate::status::Failure;
 use std::process::ExitCode;
 
 use clap::Parser;
@@ -40,7 +41,9 @@ fn main() -> ExitCode {
         output::deny_warnings();
     }
     let mut out = Output::stdout();
-    let result =
-        cli.command.run(&mut out).and_then(|status| output::check_warnings().map(|()| status));
-    out.finish().and(result).unwrap_or_else(|failure| failure.report()).into()
+    let result = cli
+        .command
+        .run(&mut out)
+        .and_then(|status| output::check_warnings().map_err(Failure::new).map(|()| status));
+    out.finish().map_err(Failure::new).and(result).unwrap_or_else(|failure| failure.report()).into()
 }

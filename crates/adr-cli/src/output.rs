@@ -9,8 +9,6 @@ use anstream::{AutoStream, ColorChoice};
 use anstyle::{AnsiColor, Style};
 use serde::Serialize;
 
-use crate::status::Failure;
-
 /// Standard output, buffered. `write!` and `writeln!` work on it, and return nothing.
 ///
 /// After the first error it discards what it is given, and [`finish`](Self::finish) reports the
@@ -77,10 +75,10 @@ impl Output {
         self.attempt(Write::flush);
     }
 
-    pub(crate) fn finish(mut self) -> Result<(), Failure> {
+    pub(crate) fn finish(mut self) -> Result<(), String> {
         self.flush();
         match self.error.filter(|error| error.kind() != io::ErrorKind::BrokenPipe) {
-            Some(error) => Err(Failure::new(format!("cannot write the output: {}", cause(&error)))),
+            Some(error) => Err(format!("cannot write the output: {}", cause(&error))),
             None => Ok(()),
         }
     }
@@ -124,9 +122,9 @@ pub(crate) fn deny_warnings() {
     DENIES_WARNINGS.store(true, Ordering::Relaxed);
 }
 
-pub(crate) fn check_warnings() -> Result<(), Failure> {
+pub(crate) fn check_warnings() -> Result<(), String> {
     if DENIES_WARNINGS.load(Ordering::Relaxed) && HAS_WARNED.load(Ordering::Relaxed) {
-        return Err(Failure::new("there are warnings, and `--deny-warnings` is on"));
+        return Err("there are warnings, and `--deny-warnings` is on".into());
     }
     Ok(())
 }

@@ -12,7 +12,14 @@ const DEFAULTS: &str = r#"  graph [fontname="monospace", fontsize=11, labeljust=
   edge [fontname="monospace", fontsize=9, dir=none, arrowsize=0.7, color="var(--line)"];
 "#;
 
-pub(crate) fn document(drawing: &Drawing) -> String {
+impl Drawing {
+    /// The same picture for Graphviz to lay out.
+    pub fn to_dot(&self) -> String {
+        document(self)
+    }
+}
+
+fn document(drawing: &Drawing) -> String {
     let panels = drawing.sections.iter().flat_map(|section| &section.panels);
     let mut figures = panels.flat_map(|panel| &panel.figures);
     let is_tall = figures.all(|figure| figure.is_forest && !figure.is_broad());

@@ -10,7 +10,7 @@ use adr_recover::{Engine, Step, Style};
 use crate::excerpt::Excerpt;
 use crate::failure::Failures;
 use crate::figure::{Figure, Glyph};
-use crate::{DrawError, Options, dot, focus, svg, text, view};
+use crate::{DrawError, Options, focus, text, view};
 
 /// What a drawing shows.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -156,16 +156,6 @@ impl Drawing {
     pub fn of_style(style: &Style, options: &Options) -> Self {
         let sections = view::style(style, options.limit);
         Self { title: titled(options, "style"), sections, legend: Vec::new() }
-    }
-
-    /// A standalone SVG document. It has its own background, light or dark as the viewer prefers.
-    pub fn to_svg(&self) -> Result<String, DrawError> {
-        svg::document(self)
-    }
-
-    /// The same picture for Graphviz to lay out.
-    pub fn to_dot(&self) -> String {
-        dot::document(self)
     }
 }
 

@@ -19,8 +19,14 @@ const ROW: f64 = 1150.0;
 const CAPTION: f64 = 12.0;
 const LINE: f64 = 18.0;
 
-/// A standalone document.
-pub(crate) fn document(drawing: &Drawing) -> Result<String, DrawError> {
+impl Drawing {
+    /// A standalone SVG document. It has its own background, light or dark as the viewer prefers.
+    pub fn to_svg(&self) -> Result<String, DrawError> {
+        document(self)
+    }
+}
+
+fn document(drawing: &Drawing) -> Result<String, DrawError> {
     let mut sheet = Block::default();
     for (position, part) in drawing.sections.iter().enumerate() {
         sheet.below(section(part, &drawing.legend)?, if position == 0 { 0.0 } else { 22.0 });

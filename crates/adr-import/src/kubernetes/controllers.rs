@@ -2,8 +2,9 @@
 
 use std::collections::HashSet;
 
+use super::id::Id;
 use super::kind::Kind;
-use super::object::{Id, Measure, Object, Objects, Part, Role};
+use super::object::{Measure, Object, Objects, Part, Role};
 use super::supplied::Provided;
 
 /// No real chain of owners is longer, and a circle must end.

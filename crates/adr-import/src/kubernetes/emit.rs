@@ -4,9 +4,10 @@ use std::fmt::{self, Display};
 
 use indexmap::{IndexMap, IndexSet};
 
+use super::id::Id;
 use super::kind::Kind;
 use super::near;
-use super::object::{Demand, Id, Measure, Object, Objects, Part, Role};
+use super::object::{Demand, Measure, Object, Objects, Part, Role};
 use super::selection::{self, Selection};
 use super::supplied::{Cluster, Provided};
 use crate::hint::Hints;

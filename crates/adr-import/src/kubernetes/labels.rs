@@ -1,12 +1,8 @@
 //! The labels on a workload's pods: those in its template, and those that the cluster adds.
 
-use std::collections::BTreeMap;
-
-use super::pod::Pods;
+use super::pod::{Labels, Pods};
 use crate::problem::Result;
 use crate::yaml::Field;
-
-pub(super) type Labels = BTreeMap<String, String>;
 
 /// A label's key, and as much of its value as all the pods of a workload have in common.
 pub(super) type Token<'a> = (&'a str, &'a str);

@@ -5,8 +5,9 @@ use std::collections::HashSet;
 use adr_lang::Resolver;
 
 use super::folders::{self, Found};
+use super::id::Id;
 use super::kind::{Kind, group_of};
-use super::object::{Id, Objects};
+use super::object::Objects;
 use super::reader::{Reader, reader_for};
 use crate::hint::did_you_mean;
 use crate::import::Log;

@@ -3,12 +3,14 @@
 mod controllers;
 mod emit;
 mod folders;
+mod id;
 mod kind;
 mod labels;
 mod manifests;
 mod near;
 mod object;
 mod pod;
+mod pod_spec;
 mod reader;
 mod requests;
 mod routes;

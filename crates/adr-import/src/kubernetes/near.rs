@@ -5,8 +5,9 @@ use std::mem::discriminant;
 
 use adr_lang::nearest;
 
+use super::id::Id;
 use super::labels;
-use super::object::{Id, Objects, Part};
+use super::object::{Objects, Part};
 use super::pod::Pods;
 use super::selector::Selector;
 use crate::hint::did_you_mean;

@@ -5,8 +5,7 @@ use std::fmt;
 
 use indexmap::IndexMap;
 
-use super::DEFAULT_NAMESPACE;
-use super::kind::Kind;
+use super::id::Id;
 use super::pod::Pods;
 use super::selector::Selector;
 use crate::import::summarize;
@@ -14,14 +13,6 @@ use crate::problem::Place;
 use crate::writer::Amount;
 
 pub(super) type Objects = IndexMap<Id, Object>;
-
-/// It displays as `Kind/namespace/name`, or `Kind/name` in the default namespace.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Id {
-    pub(super) kind: Kind,
-    pub(super) namespace: String,
-    pub(super) name: String,
-}
 
 pub(super) struct Object {
     pub(super) place: Place,
@@ -157,15 +148,6 @@ pub(super) fn summary(objects: &Objects) -> String {
     ];
     let count = |ty| objects.iter().filter(|(id, it)| it.is_read && it.edge_type(id) == ty).count();
     summarize(nouns.map(|(ty, one, many)| (count(ty), one, many)))
-}
-
-impl fmt::Display for Id {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.namespace.as_str() {
-            DEFAULT_NAMESPACE => write!(f, "{}/{}", self.kind, self.name),
-            namespace => write!(f, "{}/{namespace}/{}", self.kind, self.name),
-        }
-    }
 }
 
 impl fmt::Display for Part {

@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 
+use super::id::Id;
 use super::kind::{Kind, group_of};
-use super::object::{Demand, Id, Measure, Object, Part, Reference, Role};
+use super::object::{Demand, Measure, Object, Part, Reference, Role};
 use super::selector::Selector;
 use crate::import::Tally;
 use crate::problem::{Place, Result};

@@ -1,7 +1,7 @@
 //! What a pod asks of its node, as the scheduler adds it up.
 
 use super::object::Measure;
-use super::pod::is_sidecar;
+use super::pod_spec::is_sidecar;
 use super::reader::Reader;
 use crate::problem::Result;
 use crate::quantity;

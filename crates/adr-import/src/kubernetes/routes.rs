@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 
+use super::id::Id;
 use super::kind::Kind;
-use super::object::{Demand, Id, Part, Role};
+use super::object::{Demand, Part, Role};
 use super::reader::Reader;
 use super::selector::Selector;
 use crate::problem::Result;

@@ -6,8 +6,9 @@
 
 use std::collections::HashMap;
 
+use super::id::Id;
 use super::labels::{self, Token};
-use super::object::{Id, Objects};
+use super::object::Objects;
 use super::selector::Selector;
 use crate::problem::Result;
 use crate::writer::check_edge_count;
@@ -82,8 +83,8 @@ impl<'a> Trie<'a> {
 #[cfg(test)]
 mod tests {
     use super::super::kind::Kind;
-    use super::super::labels::Labels;
     use super::super::object::Object;
+    use super::super::pod::Labels;
     use super::super::pod::Pods;
     use super::*;
     use crate::problem::Place;

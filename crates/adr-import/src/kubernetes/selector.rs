@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use super::labels::{self, Labels};
-use super::pod::Pods;
+use super::labels;
+use super::pod::{Labels, Pods};
 use crate::import::Tally;
 use crate::problem::{Place, Result};
 use crate::yaml::{Field, Keys};

@@ -2,8 +2,9 @@
 
 use std::collections::HashMap;
 
+use super::id::Id;
 use super::kind::Kind;
-use super::object::{Id, Objects};
+use super::object::Objects;
 use super::pod::Pods;
 use crate::hint::did_you_mean;
 use crate::problem::{Problem, Result, code};

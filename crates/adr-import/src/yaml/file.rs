@@ -74,7 +74,8 @@ impl File {
             }
             lines_before += part.matches('\n').count();
         }
-        Ok(builder.finish())
+        let (documents, repeated_keys) = builder.finish();
+        Ok(Self { documents, repeated_keys })
     }
 }
 

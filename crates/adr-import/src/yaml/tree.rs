@@ -6,7 +6,7 @@ use std::rc::Rc;
 use granit_parser::{Event, ScalarStyle};
 use indexmap::IndexMap;
 
-use super::{File, template};
+use super::template;
 use crate::limits::{MAX_ALIASED_VALUES, MAX_NESTING};
 use crate::problem::{Place, Problem, Result};
 
@@ -91,8 +91,9 @@ impl Builder {
         }
     }
 
-    pub(super) fn finish(self) -> File {
-        File { documents: self.documents, repeated_keys: self.repeated_keys }
+    /// The documents, and the keys that were repeated.
+    pub(super) fn finish(self) -> (Vec<Node>, Vec<Problem>) {
+        (self.documents, self.repeated_keys)
     }
 
     fn alias(&mut self, anchor: usize, place: Place) -> Result<()> {

@@ -44,6 +44,8 @@ pub enum Piece {
 #[derive(Clone, Debug)]
 pub struct Template {
     pub(crate) grammar: Arc<Grammar>,
+    /// Shared with its clones, so that a batch can tell one that it has seen.
+    pub(crate) identity: Arc<()>,
     pub(crate) parts: Vec<Part>,
     /// The parts that are first mentions of subtrees, each with the subtree's number.
     pub(crate) moves: Vec<(u32, u32)>,
@@ -136,6 +138,7 @@ impl Template {
         let arity = grammar.types().tentacles(sort).len();
         let mut template = Self {
             grammar: Arc::clone(grammar),
+            identity: Arc::new(()),
             parts: Vec::with_capacity(pieces.len()),
             moves: Vec::new(),
             has_copies: false,

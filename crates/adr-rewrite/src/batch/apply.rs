@@ -43,10 +43,9 @@ fn bind(pattern: &Pattern, batch: &Batch<'_>, vertex: VertexId, subtrees: &mut S
         subtrees.push(vertex);
         return ty.is_none() || ty == batch.ty(vertex);
     }
-    batch.refinement(vertex).is_some_and(|(production, children)| {
-        Some(production) == pattern.as_production()
-            && bind_all(pattern.children(), batch, children, subtrees)
-    })
+    let Some((production, children)) = batch.refinement(vertex) else { return false };
+    Some(production) == pattern.as_production()
+        && bind_all(pattern.children(), batch, children, subtrees)
 }
 
 fn bind_all(
@@ -55,5 +54,10 @@ fn bind_all(
     vertices: &[VertexId],
     subtrees: &mut Subtrees,
 ) -> bool {
-    patterns.iter().zip(vertices).all(|(pattern, &vertex)| bind(pattern, batch, vertex, subtrees))
+    for (pattern, &vertex) in patterns.iter().zip(vertices) {
+        if !bind(pattern, batch, vertex, subtrees) {
+            return false;
+        }
+    }
+    true
 }

@@ -24,10 +24,10 @@ struct Commit<'a, 'g> {
 }
 
 pub(super) fn commit(system: &mut System, overlay: Overlay) -> Result<(), TrackError> {
-    let order = ancestors_first(&system.forest, &overlay);
-    if order.is_empty() && overlay.roots.is_empty() {
+    if !overlay.is_changed {
         return Ok(());
     }
+    let order = ancestors_first(&system.forest, &overlay);
     let System { grammar, graph, forest, .. } = system;
     forest.touched.trim();
     let (made, reattacher) =

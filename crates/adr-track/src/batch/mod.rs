@@ -7,6 +7,7 @@
 
 mod commit;
 mod overlay;
+mod recipe;
 mod serials;
 mod splice;
 

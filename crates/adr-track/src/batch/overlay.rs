@@ -26,6 +26,8 @@ pub(super) struct Overlay {
     /// As in [`System::misfits`].
     pub(super) misfits: Vec<(EdgeType, EdgeType)>,
     pub(super) vertex_count: usize,
+    /// A splice has succeeded. One that fails may leave cells too, which differ in nothing.
+    pub(super) is_changed: bool,
 }
 
 #[derive(Debug)]
@@ -72,7 +74,7 @@ impl Overlay {
     pub(super) fn new(system: &System) -> Self {
         let (cells, vacant, roots, misfits) = Default::default();
         let (cell_of, vertex_count) = (vec![0; system.forest.capacity()], system.vertex_count());
-        Self { cells, cell_of, vacant, roots, misfits, vertex_count }
+        Self { cells, cell_of, vacant, roots, misfits, vertex_count, is_changed: false }
     }
 
     #[inline(always)]

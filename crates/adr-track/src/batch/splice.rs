@@ -6,27 +6,37 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::overlay::{Name, Node, Overlay};
+use super::recipe::{Recipe, Source};
 use super::serials::Serials;
 use crate::forest::Holder;
-use crate::graph::{EdgeType, Mark, NodeId, Origin};
+use crate::graph::{EdgeType, Mark, NodeId};
 use crate::surgery::Survey;
-use crate::template::{Inner, Kind};
+use crate::template::Kind;
 use crate::{System, Template, TrackError, VertexId};
+
+/// Past this many recipes, all are forgotten.
+const MOST_RECIPES: usize = 4096;
 
 #[derive(Debug)]
 pub(super) struct Splicer {
+    /// The latest for each template, by its address.
+    recipes: FxHashMap<usize, Recipe>,
+    survey: Survey,
+    state: State,
+}
+
+#[derive(Debug)]
+struct State {
     edge_serials: Serials,
     node_serials: Serials,
     /// A node lives while it has a creator, or a root or an argument is on it. This counts those,
     /// for each node that has more than its creator.
     anchors: FxHashMap<NodeId, usize>,
-    survey: Survey,
-    /// The cell of each doomed vertex, and their nodes as the survey numbers them.
+    /// The cell of each doomed vertex, and of each of the template's parts.
     doomed: Vec<usize>,
-    old_nodes: Vec<(Node, Origin)>,
-    /// For each of the template's inner nodes, and each of its parts.
-    nodes: Vec<Option<Node>>,
     cells: Vec<usize>,
+    /// For each of the template's inner nodes.
+    nodes: Vec<Node>,
 }
 
 impl Splicer {
@@ -41,8 +51,12 @@ impl Splicer {
         }
         let edge_serials = Serials::new(system.graph.next_edge_serial(0));
         let node_serials = Serials::new(system.graph.next_node_serial(0));
-        let (survey, doomed, old_nodes, nodes, cells) = Default::default();
-        Self { edge_serials, node_serials, anchors, survey, doomed, old_nodes, nodes, cells }
+        let (recipes, survey, doomed, cells, nodes) = Default::default();
+        Self {
+            recipes,
+            survey,
+            state: State { edge_serials, node_serials, anchors, doomed, cells, nodes },
+        }
     }
 
     pub(super) fn splice(
@@ -53,12 +67,43 @@ impl Splicer {
         template: &Template,
         subtrees: &[VertexId],
     ) -> Result<VertexId, TrackError> {
-        let top = self.check(system, overlay, at, template, subtrees)?;
-        let holder = overlay.cells[top].holder;
-        self.take_apart(system, overlay);
-        self.choose_nodes(system, template);
+        let Self { recipes, survey, state } = self;
+        let top = state.check(system, overlay, at, template, subtrees)?;
+        let key = Arc::as_ptr(&template.identity).addr();
+        loop {
+            if let Some(recipe) = recipes.get(&key)
+                && recipe.fits(system, overlay, top, subtrees, &mut state.doomed)
+            {
+                return Ok(state.follow(system, overlay, top, template, recipe));
+            }
+            let Some(recipe) = Recipe::new(system, overlay, at, template, subtrees, survey) else {
+                let name = name_of(system, overlay, top);
+                return Err(TrackError::StraySubtree { vertex: at, name });
+            };
+            if recipes.len() == MOST_RECIPES {
+                recipes.clear();
+            }
+            recipes.insert(key, recipe);
+        }
+    }
+}
+
+impl State {
+    /// Returns the new root.
+    #[inline(always)]
+    fn follow(
+        &mut self,
+        system: &System,
+        overlay: &mut Overlay,
+        top: usize,
+        template: &Template,
+        recipe: &Recipe,
+    ) -> VertexId {
+        let (at, holder) = (overlay.cells[top].id, overlay.cells[top].holder);
+        overlay.is_changed = true;
+        self.choose_nodes(system, overlay, recipe);
         let is_heir = self.make_root(system, overlay, top, template);
-        self.build(system, overlay, template);
+        self.build(system, overlay, template, recipe);
         // A new root has taken the name of the first doomed vertex, and an heir also its cell.
         let inherits = matches!(template.parts[0].kind, Kind::New { .. });
         for (number, &cell) in self.doomed.iter().enumerate().skip(usize::from(is_heir)) {
@@ -69,14 +114,13 @@ impl Splicer {
             });
             overlay.remove(cell);
         }
-        self.let_nodes_go(system);
         if !is_heir {
             hang(system, overlay, self.cells[0], holder, at);
         }
-        Ok(overlay.cells[self.cells[0]].id)
+        overlay.cells[self.cells[0]].id
     }
 
-    /// Surveys the old subtree, finds the cells of the parts that move, and returns that of `at`.
+    /// Finds the cells of the parts that move, and returns that of `at`.
     #[inline(always)]
     fn check(
         &mut self,
@@ -95,60 +139,31 @@ impl Splicer {
             return Err(TrackError::SubtreeCount { expected, found });
         }
         let top = load_as(system, overlay, at, template.parts[0].sort)?;
-        self.cells.resize(template.parts.len(), 0);
+        if self.cells.len() < template.parts.len() {
+            self.cells.resize(template.parts.len(), 0);
+        }
         for &(part, number) in &template.moves {
             let (subtree, sort) = (subtrees[number as usize], template.parts[part as usize].sort);
             self.cells[part as usize] = load_as(system, overlay, subtree, sort)?;
         }
-        let refinement = |vertex| overlay.refinement(&system.forest, vertex);
-        if !self.survey.walk(&system.grammar, refinement, at, template, subtrees) {
-            return Err(TrackError::StraySubtree {
-                vertex: at,
-                name: name_of(system, overlay, top),
-            });
-        }
         Ok(top)
     }
 
+    /// Fresh nodes get their names before any old one's is freed.
     #[inline(always)]
-    fn take_apart(&mut self, system: &System, overlay: &mut Overlay) {
-        self.doomed.clear();
-        self.old_nodes.clear();
-        for &vertex in &self.survey.doomed {
-            let number = overlay.open(system, vertex);
-            self.doomed.push(number);
-            let cell = &overlay.cells[number];
-            let Some(production) = cell.production.and_then(|id| system.grammar.production(id))
-            else {
-                continue;
-            };
-            for (at, &node) in (production.arity()..).zip(&cell.nodes) {
-                self.old_nodes.push((node, production.origin(at).unwrap_or(Origin::Created)));
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn choose_nodes(&mut self, system: &System, template: &Template) {
+    fn choose_nodes(&mut self, system: &System, overlay: &Overlay, recipe: &Recipe) {
         self.nodes.clear();
-        self.nodes.extend(template.inner.iter().map(|inner| match *inner {
-            Inner::Number(value) => Some(Node::Number(value)),
-            _ => None,
-        }));
-        for (moved, &(part, _)) in template.moves.iter().enumerate() {
-            let tentacles = template.nodes_of(&template.parts[part as usize]).iter().enumerate();
-            for (position, &new) in tentacles {
-                if let Some(inner) = (new as usize).checked_sub(template.arity)
-                    && self.nodes[inner].is_none()
-                    && let Some(old) = self.survey.take_over(moved, position)
-                {
-                    self.nodes[inner] = Some(self.old_nodes[old].0);
+        for &source in &recipe.sources {
+            self.nodes.push(match source {
+                Source::Old((vertex, node)) => overlay.cells[self.doomed[vertex]].nodes[node],
+                Source::Number(value) => Node::Number(value),
+                Source::Fresh => {
+                    Node::Fresh(self.node_serials.take(|it| system.graph.next_node_serial(it)))
                 }
-            }
+            });
         }
-        for node in self.nodes.iter_mut().filter(|node| node.is_none()) {
-            *node =
-                Some(Node::Fresh(self.node_serials.take(|it| system.graph.next_node_serial(it))));
+        for &(vertex, node) in &recipe.dropped {
+            self.let_go(system, overlay.cells[self.doomed[vertex]].nodes[node]);
         }
     }
 
@@ -182,8 +197,14 @@ impl Splicer {
 
     /// Parts come in pre-order, so each parent gets its children from left to right.
     #[inline(always)]
-    fn build(&mut self, system: &System, overlay: &mut Overlay, template: &Template) {
-        let mut nodes = self.nodes.len();
+    fn build(
+        &mut self,
+        system: &System,
+        overlay: &mut Overlay,
+        template: &Template,
+        recipe: &Recipe,
+    ) {
+        let mut next_node = 0;
         for (index, part) in template.parts.iter().enumerate() {
             if let Kind::New { ty, mark, production } = part.kind {
                 if index > 0 {
@@ -193,10 +214,9 @@ impl Splicer {
                 (cell.production, cell.is_present) = (production, production.is_none());
                 cell.children.clear();
                 cell.nodes.clear();
-                let known = production.and_then(|id| system.grammar.production(id));
-                for _ in 0..known.map_or(0, |it| it.nodes().len() - it.arity()) {
-                    cell.nodes.push(self.nodes[self.nodes.len() - nodes].unwrap_or(Node::Fresh(0)));
-                    nodes -= 1;
+                for _ in 0..recipe.node_counts[index] {
+                    cell.nodes.push(self.nodes[next_node]);
+                    next_node += 1;
                 }
             }
             let Some((parent, _)) = part.parent else { continue };
@@ -206,29 +226,24 @@ impl Splicer {
             overlay.cells[child].holder = Holder::Parent(overlay.cells[parent].id);
             note_fit(overlay, part.sort, ty);
         }
-        debug_assert_eq!(nodes, 0, "each inner node belongs to one part");
+        debug_assert_eq!(next_node, self.nodes.len(), "each inner node belongs to one part");
     }
 
-    /// Frees the name of each node that the doomed vertices were the last to hold.
+    /// Frees the name of a node, if the doomed vertex was the last to hold it.
     #[inline(always)]
-    fn let_nodes_go(&mut self, system: &System) {
-        for (number, &(node, origin)) in self.old_nodes.iter().enumerate() {
-            if self.survey.is_taken(number) || matches!(origin, Origin::Number(_)) {
-                continue;
+    fn let_go(&mut self, system: &System, node: Node) {
+        self.node_serials.release(match node {
+            Node::Old(node) => {
+                let anchors = self.anchors.get_mut(&node).map_or(0, |anchors| {
+                    *anchors -= 1;
+                    *anchors
+                });
+                let dies = anchors == 0 && !system.graph.is_pinned(node);
+                system.graph.node_name(node).serial().filter(|_| dies)
             }
-            self.node_serials.release(match node {
-                Node::Old(node) => {
-                    let anchors = self.anchors.get_mut(&node).map_or(0, |anchors| {
-                        *anchors -= 1;
-                        *anchors
-                    });
-                    let dies = anchors == 0 && !system.graph.is_pinned(node);
-                    system.graph.node_name(node).serial().filter(|_| dies)
-                }
-                Node::Fresh(serial) => Some(serial),
-                Node::Number(_) => None,
-            });
-        }
+            Node::Fresh(serial) => Some(serial),
+            Node::Number(_) => None,
+        });
     }
 }
 

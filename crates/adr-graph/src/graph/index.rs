@@ -169,6 +169,53 @@ impl Table {
         self.links[cell] = self.link(row, column, &mut nodes[node].ports);
     }
 
+    /// Like [`reattach`](Self::reattach) for rows that all have one node in this column. The two
+    /// nodes' lists are looked up once.
+    pub(crate) fn reattach_all(
+        &mut self,
+        rows: &[u32],
+        column: usize,
+        to: NodeId,
+        nodes: &mut Nodes,
+    ) {
+        let Some(&first_row) = rows.first() else { return };
+        let (ty, arity, count) = (self.ty, self.arity, rows.len() as u32);
+        let from = self.nodes[self.cell(first_row, column)];
+        let [mut old_first, mut new_first] = [from, to]
+            .map(|node| nodes[node].ports.find(ty, column).map_or(END, |port| port.first));
+        let (links, cells) = (&mut self.links[column..], &mut self.nodes[column..]);
+        for &row in rows {
+            let cell = row as usize * arity;
+            debug_assert_eq!(cells[cell], from);
+            let Link { previous, next } = links[cell];
+            match previous {
+                END => old_first = next,
+                _ => links[previous as usize * arity].next = next,
+            }
+            if next != END {
+                links[next as usize * arity].previous = previous;
+            }
+            if new_first != END {
+                links[new_first as usize * arity].previous = row;
+            }
+            (links[cell], cells[cell]) = (Link { previous: END, next: new_first }, to);
+            new_first = row;
+        }
+        let ports = &mut nodes[from].ports;
+        if let Some(index) = ports.position(ty, column) {
+            let port = &mut ports.0[index];
+            (port.first, port.len) = (old_first, port.len - count);
+            if port.len == 0 {
+                ports.0.swap_remove(index);
+            }
+        }
+        let ports = &mut nodes[to].ports;
+        match ports.position(ty, column).map(|index| &mut ports.0[index]) {
+            Some(port) => (port.first, port.len) = (new_first, port.len + count),
+            None => ports.0.push(Port { ty, column: column as u16, first: new_first, len: count }),
+        }
+    }
+
     #[inline]
     fn cell(&self, row: u32, column: usize) -> usize {
         row as usize * self.arity + column

@@ -217,18 +217,26 @@ impl Graph {
         from: NodeId,
         to: NodeId,
     ) -> usize {
-        let mut count = 0;
+        // The rows of present edges wait until one comes from another table or column.
+        let (mut count, mut rows, mut waiting, mut port) = (0, [0; 64], 0, (0, 0));
         for &(edge, position) in tentacles {
             let Some(record) = self.edges.get_mut(edge) else { break };
             match record.nodes.get_mut(position) {
                 Some(node) if *node == from && record.status != Status::Gone => *node = to,
                 _ => break,
             }
-            if record.status == Status::Present {
-                self.tables[record.ty.index()].reattach(record.row, position, to, &mut self.nodes);
-            }
             count += 1;
+            let (is_present, own_port) =
+                (record.status == Status::Present, (record.ty.index(), position));
+            if waiting == rows.len() || (own_port != port && is_present) {
+                self.tables[port.0].reattach_all(&rows[..waiting], port.1, to, &mut self.nodes);
+                (waiting, port) = (0, own_port);
+            }
+            // Present and dormant edges come in no order, so a branch here would be mispredicted.
+            rows[waiting] = record.row;
+            waiting += usize::from(is_present);
         }
+        self.tables[port.0].reattach_all(&rows[..waiting], port.1, to, &mut self.nodes);
         let changes = tentacles[..count].iter().map(|&(edge, position)| Change::Reattached {
             edge,
             position: position as u8,

@@ -82,3 +82,24 @@ fn a_batch_that_is_dropped_changes_nothing() {
     drop(batch);
     assert_eq!(format!("{:?}", pipeline.system), before);
 }
+
+/// More tentacles than the graph takes at a time, of two types, and on a node that has others.
+#[test]
+fn a_port_that_carries_many_edges_moves_whole() {
+    let mut pipeline = Pipeline::new("then(new Stage, new Stage)", "a b");
+    let widen = pipeline.rule("widen: x is Stage => both(x, limited[5](new Stage, new Limit))");
+    let mut wide = pipeline.id("a");
+    (0..300).for_each(|_| wide = widen.apply(&mut pipeline.system, wide, &[]).unwrap());
+    for on_the_input in [1, 601] {
+        pipeline.rewrite(SWAP, &[]).unwrap();
+        let graph = pipeline.system.graph();
+        let input = graph.node_named("in").unwrap();
+        assert_eq!(graph.tentacles_on(input).count(), on_the_input);
+        for node in graph.nodes() {
+            let listed =
+                graph.tentacles_on(node).map(|(edge, at)| graph.edge(edge).unwrap().nodes()[at]);
+            let touching = graph.edges().flat_map(|edge| edge.nodes()).filter(|&&it| it == node);
+            assert!(listed.eq(touching.copied()));
+        }
+    }
+}

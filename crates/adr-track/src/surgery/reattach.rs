@@ -1,5 +1,7 @@
 //! Moving the interface of a subtree to other nodes.
 
+use slotmap::Key;
+
 use crate::VertexId;
 use crate::forest::Forest;
 use crate::graph::{Edit, GraphError, NodeId};
@@ -46,6 +48,8 @@ impl Reattacher {
         node: NodeId,
     ) -> Result<(), GraphError> {
         let Self { pending, found } = self;
+        // Neighbours mostly have one production, so what it says of a position is kept.
+        let (mut latest, mut below) = (None, &[][..]);
         pending.clear();
         pending.push(top);
         while !pending.is_empty() {
@@ -55,13 +59,13 @@ impl Reattacher {
             while next < found.len().min(CHUNK) {
                 let (vertex, position) = found[next];
                 next += 1;
-                if let Some((id, children)) = forest.refinement(vertex)
-                    && let Some(production) = grammar.production(id)
-                    && children.first() != Some(&VertexId::default())
-                {
-                    for tentacle in production.tentacles_on(position) {
-                        found.push((children[tentacle.slot], tentacle.position));
-                    }
+                let Some((id, children)) = forest.refinement(vertex) else { continue };
+                if latest != Some((id, position)) {
+                    latest = Some((id, position));
+                    below = grammar.production(id).map_or(&[][..], |it| it.tentacles_on(position));
+                }
+                for tentacle in below.iter().filter(|it| !children[it.slot].is_null()) {
+                    found.push((children[tentacle.slot], tentacle.position));
                 }
             }
             pending.extend(found.drain(next..));

@@ -210,3 +210,42 @@ fn a_step_that_only_replaces_a_folded_edge_is_explained_by_that() {
     let told: Vec<_> = reasons.iter().map(|it| (it.healed.len(), it.replaces_a_fold)).collect();
     assert_eq!(told, [(1, false), (0, true)]);
 }
+
+/// `count` waiting jobs, as many machines, and a style that has `place`.
+fn jobs(count: usize, style: &str) -> String {
+    let edges = (0..count).map(|k| format!("j{k}: Waiting(j{k}) m{k}: Machine(m{k})\n"));
+    format!(
+        "node Job, Host  edge Waiting(Job)  edge Machine(Host)  edge On(Job, Host)
+        invariant placed: no Waiting  {style}  system {{ {} }}",
+        edges.collect::<String>()
+    )
+}
+
+#[test]
+fn a_capacity_that_only_a_guard_states_is_kept() {
+    let place = "production place[m: Host]: Waiting(j) { on: On(j, m) }";
+    let plan = best(&jobs(30, &format!("{place} requires Machine(m) and not On(_, m)")));
+    assert_eq!((plan.cost(), plan.is_optimal()), (30, true));
+}
+
+#[test]
+fn a_node_that_the_plan_creates_can_be_passed() {
+    let plan = best(&jobs(
+        9,
+        "edge Cloud()  edge Rented(Host)  system { cloud: Cloud() }
+        production rent: Cloud() { host: Rented(new_host) }
+        production place[m: Host]: Waiting(j) { on: On(j, m) } requires Rented(m)",
+    ));
+    assert_eq!((plan.cost(), plan.is_optimal()), (10, true));
+}
+
+#[test]
+fn the_least_number_is_a_numeral_like_any_other() {
+    let plan = best(&jobs(
+        9,
+        "edge Sized(Job, int, int)  edge Size(int)  system { size: Size(3) }
+        production place[k: int]: Waiting(j) { sized: Sized(j, k, -9223372036854775808) }
+        invariant above: forall Sized(_, k, least). least < k",
+    ));
+    assert_eq!((plan.cost(), plan.is_optimal()), (9, true));
+}

@@ -61,10 +61,10 @@ pub(super) fn plan(planner: &mut Planner<'_>, settles: bool) -> (Recovery, Optio
         turns.planner.allow(if settles { 1.0 } else { SHARE_FOR_TRIMMING });
         turns.groups.join(turns.planner, 0);
     }
+    let partial = turns.planner.best.is_none().then(|| turns.partial_plan()).flatten();
     if let Some(plans) = turns.plans() {
         return (Recovery::Found(plans), None);
     }
-    let partial = turns.partial_plan();
     let recovery = match ending {
         Ending::Impossible(obstacles) => Recovery::Impossible(obstacles),
         Ending::Limit(limit) => {
@@ -96,13 +96,18 @@ impl Turns<'_, '_> {
             self.planner.clock.turn_ends =
                 self.planner.clock.work.saturating_add(effort).min(last_work);
             let ending = if is_searching { self.search() } else { self.choose() };
+            if is_weak && ending.is_none() && self.planner.best.is_none() && self.planner.is_blind()
+            {
+                self.planner.clock.turn_ends = self.planner.clock.work.saturating_add(length / 2);
+                self.groups.go_greedy(self.planner);
+            }
             if self.planner.is_proved() {
                 break;
             } else if self.planner.is_too_dear() {
                 return Ending::Impossible(vec![Obstacle::MaxCost(self.planner.ceiling())]);
-            } else if let Err(limit) = self.planner.clock.check() {
-                return Ending::Limit(limit);
-            } else if let Some(ending) = ending {
+            } else if let Some(ending) =
+                ending.or(self.planner.clock.check().err().map(Ending::Limit))
+            {
                 return ending;
             }
             if self.planner.best.is_some() && last_work == NEVER {
@@ -123,6 +128,8 @@ impl Turns<'_, '_> {
 
     fn search(&mut self) -> Option<Ending> {
         match self.groups.advance(self.planner) {
+            // An evaluation that was interrupted may have said anything.
+            _ if self.planner.clock.interrupt.is_due() => Some(Ending::Limit(Limit::Time)),
             Ok(()) => Some(Ending::Content),
             Err(Stop::Paused) => None,
             Err(Stop::Limit(limit)) => Some(Ending::Limit(limit)),
@@ -190,10 +197,18 @@ impl Turns<'_, '_> {
         Some(plans.collect()).filter(|plans: &Vec<Plan>| !plans.is_empty())
     }
 
+    /// One that turns out to be whole is offered instead.
     fn partial_plan(&mut self) -> Option<Plan> {
         let joined = self.groups.partial.take().map(|(_, route)| route).unwrap_or_default();
         let route = if self.settles { self.salvage(joined) } else { joined };
         self.planner.finish();
+        let trial = &mut self.planner.trial;
+        let is_whole = self.settles && trial.replay(&route, 0, None) && trial.is_plan();
+        trial.unwind(0);
+        if is_whole {
+            self.planner.offer(route);
+            return None;
+        }
         write_up(&mut self.planner.trial, &route, 0).filter(|plan| !plan.steps().is_empty())
     }
 

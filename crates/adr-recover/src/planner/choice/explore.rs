@@ -22,7 +22,7 @@ use crate::track::{RootId, Vertex, VertexId};
 use crate::{Action, Limit};
 
 /// How many arguments of each type one route may pass.
-const PLACEHOLDERS: usize = 6;
+const PLACEHOLDERS: usize = 8;
 
 /// Reading so many vertices is one unit of work.
 const VERTICES_PER_WORK: usize = 8;
@@ -82,7 +82,14 @@ impl Placeholders {
         wanted.sort_unstable();
         // No name that a person gives has a NUL in it, and few numbers are near the least.
         let graph = planner.trial.system.graph();
-        let mut numbers = (i64::MIN..).filter(|&it| graph.record_of_number(it).is_none());
+        let known = types
+            .number_type()
+            .and_then(|ty| interest.domains.get(&ty))
+            .map_or(&[][..], Vec::as_slice);
+        let is_unused = |&it: &i64| {
+            graph.record_of_number(it).is_none() && known.binary_search(&Value::Number(it)).is_err()
+        };
+        let mut numbers = (i64::MIN..).filter(is_unused);
         let mut names = (0..).map(|n| format!("\0{n}")).filter(|it| graph.node_named(it).is_none());
         let mut holders = Vec::new();
         for ty in wanted.into_iter().flat_map(|ty| [ty; PLACEHOLDERS]) {

@@ -233,23 +233,25 @@ impl Attempt {
             self.restart(planner);
             return Ok(None);
         }
-        let route = |&choice: &usize| {
-            let Meaning::Form { site, form, holes } = &self.model.meanings[choice] else {
-                return None;
-            };
-            let (repertoire, root) =
-                (&catalogue.sites[*site].repertoire, catalogue.sites[*site].part.root);
-            Some((
-                choice,
-                repertoire.route(
-                    &repertoire.forms[*form],
-                    planner.trial.system.get(root)?,
-                    holes,
-                )?,
-            ))
+        let (model, place) =
+            (&self.model, |choice: usize| self.model.meanings.get(choice)?.place());
+        let route = |planner: &Planner<'_>, choice: usize| model.route(planner, catalogue, choice);
+        let (choices, routes): (Vec<usize>, Vec<_>) =
+            solution.iter().filter_map(|&it| Some((it, route(planner, it)?))).unzip();
+        // The fillings of one form are neighbours.
+        let variants = |planner: &Planner<'_>, position: usize| {
+            let (chosen, is_alike) =
+                (choices[position], |&it: &usize| place(it) == place(choices[position]));
+            let others =
+                (chosen + 1..).take_while(is_alike).chain((0..chosen).rev().take_while(is_alike));
+            others.filter_map(|it| route(planner, it)).collect()
         };
-        let (choices, routes): (Vec<usize>, Vec<_>) = solution.iter().filter_map(route).unzip();
-        match order(planner, &routes, is_good)? {
+        let played = match order(planner, &routes, &variants, is_good)? {
+            // Other arguments may have undone a repair, so the nogoods must come from the chosen ones.
+            Err(stuck) if stuck.is_empty() => order(planner, &routes, &|_, _| Vec::new(), is_good)?,
+            played => played,
+        };
+        match played {
             Ok(route) => {
                 self.played = cost;
                 return Ok(Some(Route { is_polished: self.nogoods.is_empty(), ..route }));

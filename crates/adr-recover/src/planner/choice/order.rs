@@ -2,6 +2,7 @@
 //!
 //! A whole route goes first if any can, so that a site that must be alone in some state is through
 //! it before the next one starts. A route that is refused waits until a step touches one of its nodes.
+//! One that is refused for good tries other arguments, since the model hardly sees guards that clash.
 
 use std::collections::VecDeque;
 
@@ -15,9 +16,13 @@ use crate::planner::trial::{Leg, Route};
 /// How often it starts again, with the routes that got stuck at the front.
 const ATTEMPTS: usize = 4;
 
+/// For the position of a route, the same route with other arguments.
+pub(super) type Variants<'v> = &'v dyn Fn(&Planner<'_>, usize) -> Vec<Vec<Leg>>;
+
 struct Schedule<'s, 'a> {
     planner: &'s mut Planner<'a>,
-    routes: &'s [Vec<Leg>],
+    routes: Vec<Vec<Leg>>,
+    variants: Variants<'s>,
     /// For each route, the depth of each of its steps that has been taken.
     depths: Vec<Vec<Option<usize>>>,
     waiting: FxHashMap<NodeId, Vec<usize>>,
@@ -27,13 +32,20 @@ struct Schedule<'s, 'a> {
 pub(super) fn order(
     planner: &mut Planner<'_>,
     routes: &[Vec<Leg>],
+    variants: Variants<'_>,
     is_good: fn(&mut Planner<'_>) -> bool,
 ) -> Result<Result<Route, Vec<usize>>, Limit> {
     let (mut turns, mut stuck): (Vec<usize>, _) = ((0..routes.len()).collect(), Vec::new());
     for _ in 0..ATTEMPTS {
         let depths = vec![Vec::new(); routes.len()];
-        let outcome =
-            Schedule { planner, routes, depths, waiting: FxHashMap::default() }.run(turns.clone());
+        let outcome = Schedule {
+            planner,
+            routes: routes.to_vec(),
+            variants,
+            depths,
+            waiting: FxHashMap::default(),
+        }
+        .run(turns.clone());
         let route = (outcome == Ok(Vec::new()) && is_good(planner)).then(|| planner.trial.route());
         planner.trial.unwind(0);
         stuck = outcome?;
@@ -61,12 +73,37 @@ impl Schedule<'_, '_> {
                     self.take(route, 1, &mut ready)?;
                 }
             }
+            if self.planner.trial.depth() == depth {
+                left.iter().try_for_each(|&route| self.vary(route))?;
+            }
             left.retain(|&route| self.depths[route].len() < self.routes[route].len());
             if self.planner.trial.depth() == depth {
                 break;
             }
         }
         Ok(left)
+    }
+
+    /// Takes the first variant of a route that is legal and causes no violation, if there is one.
+    fn vary(&mut self, route: usize) -> Result<(), Limit> {
+        let depth = self.planner.trial.depth();
+        let variants = if self.depths[route].is_empty() {
+            (self.variants)(self.planner, route)
+        } else {
+            Vec::new()
+        };
+        for variant in variants {
+            self.planner.clock.count_step()?;
+            let (trial, mut depths) = (&mut self.planner.trial, Vec::new());
+            if variant.iter().all(|leg| trial.advance(leg, &mut depths).is_ok())
+                && trial.is_flawless()
+            {
+                (self.routes[route], self.depths[route]) = (variant, depths);
+                break;
+            }
+            trial.unwind(depth);
+        }
+        Ok(())
     }
 
     /// Takes up to `count` further steps of a route, or none. The routes that they wake are `ready`.

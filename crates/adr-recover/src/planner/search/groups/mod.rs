@@ -188,6 +188,22 @@ impl Groups {
         Err(Stop::Impossible(group.violations.clone(), obstacles))
     }
 
+    /// Goes on from the best partial route, a violation at a time. It is how a blind search, which has
+    /// all the violations in one group, gets a plan early.
+    pub(in crate::planner) fn go_greedy(&mut self, planner: &mut Planner<'_>) {
+        let start = self.partial.take().map(|(_, route)| route).unwrap_or_default();
+        planner.trial.replay(&start, 0, None);
+        repair_what_is_left(planner);
+        let is_sound = planner.trial.is_flawless();
+        let (unrepaired, route) = (planner.trial.all_violations().count(), planner.trial.route());
+        planner.trial.unwind(0);
+        self.groups.iter().for_each(|group| planner.trial.tolerate(&group.violations));
+        match unrepaired {
+            0 if is_sound => planner.offer(route),
+            _ => self.partial = Some((unrepaired, route)),
+        }
+    }
+
     /// Joins the groups' routes, with detours of this much effort, and keeps the result if it is best.
     pub(in crate::planner) fn join(&mut self, planner: &mut Planner<'_>, effort: u64) {
         let rank = |(unrepaired, route): &(usize, Route)| (*unrepaired, route.rank());

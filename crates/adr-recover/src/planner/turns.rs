@@ -96,8 +96,8 @@ impl Turns<'_, '_> {
             self.planner.clock.turn_ends =
                 self.planner.clock.work.saturating_add(effort).min(last_work);
             let ending = if is_searching { self.search() } else { self.choose() };
-            if is_weak && ending.is_none() && self.planner.best.is_none() && self.planner.is_blind()
-            {
+            let is_lost = is_searching && self.planner.is_blind() && !options.exhaustive;
+            if is_lost && ending.is_none() && self.planner.best.is_none() {
                 self.planner.clock.turn_ends = self.planner.clock.work.saturating_add(length / 2);
                 self.groups.go_greedy(self.planner);
             }

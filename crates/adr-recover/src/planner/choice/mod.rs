@@ -21,6 +21,7 @@ mod interest;
 mod model;
 mod order;
 mod outline;
+mod routes;
 mod sites;
 mod worlds;
 
@@ -29,7 +30,8 @@ use rustc_hash::FxHashSet;
 use self::catalogue::Catalogue;
 pub(super) use self::conflict::Conflict;
 use self::model::{Meaning, Model, Purpose};
-use self::order::order;
+use self::order::{Variation, order};
+use self::routes::Routes;
 use super::solver::{Methods, Solver};
 use super::trial::Route;
 use super::{NEVER, Planner};
@@ -233,28 +235,24 @@ impl Attempt {
             self.restart(planner);
             return Ok(None);
         }
-        let (model, place) =
-            (&self.model, |choice: usize| self.model.meanings.get(choice)?.place());
-        let route = |planner: &Planner<'_>, choice: usize| model.route(planner, catalogue, choice);
-        let (choices, routes): (Vec<usize>, Vec<_>) =
-            solution.iter().filter_map(|&it| Some((it, route(planner, it)?))).unzip();
-        // The fillings of one form are neighbours.
-        let variants = |planner: &Planner<'_>, position: usize| {
-            let (chosen, is_alike) =
-                (choices[position], |&it: &usize| place(it) == place(choices[position]));
-            let others =
-                (chosen + 1..).take_while(is_alike).chain((0..chosen).rev().take_while(is_alike));
-            others.filter_map(|it| route(planner, it)).collect()
+        let routes = Routes { meanings: &self.model.meanings, catalogue };
+        let route = |choice: usize| Some((choice, routes.of(planner.trial.system, choice)?));
+        let (choices, chosen): (Vec<usize>, Vec<_>) =
+            solution.iter().copied().filter_map(route).unzip();
+        let variants = |planner: &Planner<'_>, position: usize, variation| match variation {
+            Variation::Arguments => routes.siblings(planner.trial.system, choices[position]),
+            Variation::Detour => routes.detours(planner.trial.system, choices[position]),
         };
-        let played = match order(planner, &routes, &variants, is_good)? {
+        let played = match order(planner, &chosen, &variants, is_good)? {
             // Other arguments may have undone a repair, so the nogoods must come from the chosen ones.
-            Err(stuck) if stuck.is_empty() => order(planner, &routes, &|_, _| Vec::new(), is_good)?,
+            Err(stuck) if stuck.is_empty() => order(planner, &chosen, &|_, _, _| Vec::new(), is_good)?,
             played => played,
         };
         match played {
             Ok(route) => {
                 self.played = cost;
-                return Ok(Some(Route { is_polished: self.nogoods.is_empty(), ..route }));
+                let is_polished = self.nogoods.is_empty() && route.cost <= cost;
+                return Ok(Some(Route { is_polished, ..route }));
             }
             // The steps are legal and yet no repair, which only a vague model can hide.
             Err(stuck) if stuck.is_empty() => {

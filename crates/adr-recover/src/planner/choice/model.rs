@@ -11,7 +11,6 @@ use super::worlds::{Tally, Worlds, created_nodes, possibilities};
 use crate::logic::LogicError;
 use crate::logic::ground::{Circuit, Grounder, Instance, Literal, Presence, Value};
 use crate::planner::solver::{Price, Problem, Tag};
-use crate::planner::trial::Leg;
 use crate::planner::{NEVER, Planner};
 use crate::track::{Vertex, VertexId};
 use crate::{Action, Limit};
@@ -84,11 +83,6 @@ pub(super) enum Purpose {
 }
 
 impl Meaning {
-    /// Its site and form, if it can be carried out.
-    pub(super) fn place(&self) -> Option<(usize, usize)> {
-        if let Self::Form { site, form, .. } = *self { Some((site, form)) } else { None }
-    }
-
     pub(super) fn is_exact(&self) -> bool {
         matches!(self, Self::Nothing | Self::Form { .. })
     }
@@ -145,19 +139,6 @@ impl Model {
         model.problem.merge_switches();
         model.problem.merge_cliques(&mut planner.clock)?;
         Ok(model)
-    }
-
-    /// The steps of a choice, if it has any.
-    pub(super) fn route(
-        &self,
-        planner: &Planner<'_>,
-        catalogue: &Catalogue,
-        choice: usize,
-    ) -> Option<Vec<Leg>> {
-        let Meaning::Form { site, form, holes } = &self.meanings[choice] else { return None };
-        let (repertoire, root) =
-            (&catalogue.sites[*site].repertoire, catalogue.sites[*site].part.root);
-        repertoire.route(&repertoire.forms[*form], planner.trial.system.get(root)?, holes)
     }
 
     /// For each trunk vertex, that a step is taken at it or above it.

@@ -2,7 +2,8 @@
 //!
 //! A whole route goes first if any can, so that a site that must be alone in some state is through
 //! it before the next one starts. A route that is refused waits until a step touches one of its nodes.
-//! One that is refused for good tries other arguments, since the model hardly sees guards that clash.
+//! The model hardly sees guards that clash. So a route that is refused for good tries other arguments,
+//! and in a deadlock one route steps aside: it takes a longer way to the same end.
 
 use std::collections::VecDeque;
 
@@ -16,8 +17,16 @@ use crate::planner::trial::{Leg, Route};
 /// How often it starts again, with the routes that got stuck at the front.
 const ATTEMPTS: usize = 4;
 
-/// For the position of a route, the same route with other arguments.
-pub(super) type Variants<'v> = &'v dyn Fn(&Planner<'_>, usize) -> Vec<Vec<Leg>>;
+/// For the position of a route, others that its site could take.
+pub(super) type Variants<'v> = &'v dyn Fn(&Planner<'_>, usize, Variation) -> Vec<Vec<Leg>>;
+
+#[derive(Clone, Copy)]
+pub(super) enum Variation {
+    /// The same steps with other arguments.
+    Arguments,
+    /// Other steps to the same edges.
+    Detour,
+}
 
 struct Schedule<'s, 'a> {
     planner: &'s mut Planner<'a>,
@@ -74,7 +83,12 @@ impl Schedule<'_, '_> {
                 }
             }
             if self.planner.trial.depth() == depth {
-                left.iter().try_for_each(|&route| self.vary(route))?;
+                left.iter().try_for_each(|&route| self.vary(route, Variation::Arguments))?;
+            }
+            for &route in &left {
+                if self.planner.trial.depth() == depth {
+                    self.vary(route, Variation::Detour)?;
+                }
             }
             left.retain(|&route| self.depths[route].len() < self.routes[route].len());
             if self.planner.trial.depth() == depth {
@@ -84,20 +98,22 @@ impl Schedule<'_, '_> {
         Ok(left)
     }
 
-    /// Takes the first variant of a route that is legal and causes no violation, if there is one.
-    fn vary(&mut self, route: usize) -> Result<(), Limit> {
+    /// Turns a route that has not begun into its first variant that can: one with other arguments must
+    /// be legal to its end and cause no violation, and of a detour the first step is enough.
+    fn vary(&mut self, route: usize, variation: Variation) -> Result<(), Limit> {
+        if !self.depths[route].is_empty() {
+            return Ok(());
+        }
         let depth = self.planner.trial.depth();
-        let variants = if self.depths[route].is_empty() {
-            (self.variants)(self.planner, route)
-        } else {
-            Vec::new()
-        };
-        for variant in variants {
+        for variant in (self.variants)(self.planner, route, variation) {
             self.planner.clock.count_step()?;
             let (trial, mut depths) = (&mut self.planner.trial, Vec::new());
-            if variant.iter().all(|leg| trial.advance(leg, &mut depths).is_ok())
-                && trial.is_flawless()
-            {
+            let mut advance = |leg| trial.advance(leg, &mut depths).is_ok();
+            let has_begun = match variation {
+                Variation::Arguments => variant.iter().all(advance) && trial.is_flawless(),
+                Variation::Detour => variant.first().is_some_and(&mut advance),
+            };
+            if has_begun {
                 (self.routes[route], self.depths[route]) = (variant, depths);
                 break;
             }

@@ -4,7 +4,7 @@ use std::fmt::Write;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
-use adr_lang::recover::{Engine, Limit, Options, Plan, Progress, Recovery};
+use adr_lang::recover::{Engine, Limit, Options, Plan, Progress, Recovery, Stage};
 
 const SHOP: &str = include_str!("../../../../docs/examples/shop-style.adr");
 const BROKERS: &str = include_str!("../../../../docs/examples/brokers-style.adr");
@@ -248,4 +248,41 @@ fn the_least_number_is_a_numeral_like_any_other() {
         invariant above: forall Sized(_, k, least). least < k",
     ));
     assert_eq!((plan.cost(), plan.is_optimal()), (9, true));
+}
+
+#[test]
+fn in_a_deadlock_one_job_steps_aside() {
+    let by_production = "production place[m: Host]: On(j, _old) { on: On(j, m) } requires FREE";
+    let by_rule = "edge Job(Job)  production place[m: Host]: Job(j) { on: On(j, m) }
+        rule move[m: Host]: place(on) => place[m](on) requires FREE";
+    for (style, job) in [
+        (by_production, "add job#: On(j#, m#)"),
+        (by_rule, "add job#: Job(j#)  apply place[m#] to job#"),
+    ] {
+        let mut text = format!(
+            "node Job, Host  edge Machine(Host)  edge On, Wants(Job, Host)  {style}
+            invariant content: forall On(j, m). Wants(j, m)  system {{ spare: Machine(spare) }}"
+        )
+        .replace("FREE", "Machine(m) and not On(_, m)");
+        // Each job wants the machine of the next.
+        for k in 0..30 {
+            let (next, job) = ((k + 1) % 30, job.replace('#', &k.to_string()));
+            write!(text, " add m{k}: Machine(m{k}) add w{k}: Wants(j{k}, m{next}) {job}").unwrap();
+        }
+        let recovery = engine(&text).plan(&patient().only(Stage::LocalSearch)).unwrap();
+        let plan = recovery.best().unwrap();
+        assert_eq!((plan.cost(), plan.lower_bound()), (31, 30), "{style}");
+    }
+}
+
+#[test]
+fn a_step_that_no_node_can_fill_hides_no_other() {
+    let plan = best(
+        "node Host  edge Tier, Good()  edge On(Host)  invariant done: exists Good()
+        production borrow[m: Host]: Tier() { on: On(m) }
+        production good: Tier() { good: Good() } cost 5
+        rule settle: borrow(_on) => good(new Good)
+        system { tier: Tier() }",
+    );
+    assert_eq!((plan.cost(), plan.is_optimal()), (5, true));
 }

@@ -8,7 +8,7 @@ use std::collections::BinaryHeap;
 use std::hash::Hash;
 
 use indexmap::IndexSet;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::forms::{Form, Repertoire, Row, Shape, Symbol, Symbols, Trace, argument_of};
 use super::interest::Interest;
@@ -52,7 +52,7 @@ struct View {
     digest: u128,
     rows: Vec<Row>,
     has_fold: bool,
-    /// The positions in `passed` of the holes in order of first mention, and then of the others.
+    /// The positions in `passed` of the holes: those in rows, in other vertices, and then the rest.
     holes: Vec<u32>,
     has_hole: bool,
 }
@@ -164,8 +164,8 @@ pub(super) fn explore(
 
 impl Explorer<'_, '_> {
     fn run(&mut self, mut budget: usize) -> Result<(), Limit> {
-        let (mut reached, mut listed) =
-            (FxHashMap::<u128, Vec<Trace>>::default(), FxHashSet::default());
+        let mut reached = FxHashMap::<u128, Vec<Trace>>::default();
+        let mut listed = FxHashMap::<Vec<Row>, Vec<usize>>::default();
         while let Some(Reverse((price, index))) = self.queue.pop() {
             if budget == 0 || price.cost > self.planner.ceiling() {
                 self.repertoire.is_cut_short = budget == 0 && price.cost < self.repertoire.frontier;
@@ -179,27 +179,22 @@ impl Explorer<'_, '_> {
             self.note_losses(&view, &mut state.trace);
             let (trace, rivals) =
                 (renumbered(&state.trace, &view.holes), reached.entry(view.digest).or_default());
-            if rivals.iter().any(|rival| rival.is_as_good_as(&trace)) {
-                continue;
-            }
-            rivals.push(trace.clone());
-            budget -= 1;
-            if !view.has_fold
-                && listed.insert((view.rows.clone(), trace.clone(), state.passed.len()))
-            {
+            let is_news = !rivals.iter().any(|rival| rival.is_as_good_as(&trace));
+            rivals.extend(is_news.then(|| trace.clone()));
+            if !view.has_fold {
                 let graph = self.planner.trial.system.graph();
                 let holes = view.holes.iter().map(|&it| state.passed[it as usize]);
                 let holes = holes
                     .filter_map(|it| Some((graph.node_type(it)?, argument_of(graph, it))))
                     .collect();
-                self.repertoire.forms.push(Form {
-                    price,
-                    state: index,
-                    rows: view.rows.clone(),
-                    holes,
-                    trace,
-                });
+                let (rows, detours) = (view.rows.clone(), Vec::new());
+                let alike = listed.entry(rows.clone()).or_default();
+                self.repertoire.list(Form { price, state: index, rows, holes, trace, detours }, alike);
             }
+            if !is_news {
+                continue;
+            }
+            budget -= 1;
             if index > 0 {
                 self.note_sightings(&view, &mut state.trace);
             }
@@ -242,6 +237,12 @@ impl Explorer<'_, '_> {
         let (mut digest, mut rows, mut has_fold) = (Digest::default(), Vec::new(), false);
         let (mut holes, mut made, mut size) =
             (IndexSet::<u32>::new(), IndexSet::<NodeId>::new(), 0);
+        let is_read = |vertex: &Vertex<'_>| vertex.is_present() && self.interest.is_read(vertex.ty());
+        if !state.passed.is_empty() {
+            let ends = self.root(trial)?.subtree().filter(is_read).flat_map(Vertex::nodes);
+            let passed = ends.filter_map(|end| state.passed.iter().position(|it| it == end));
+            holes.extend(passed.map(|it| it as u32));
+        }
         for vertex in self.root(trial)?.subtree() {
             let is_folded = vertex.is_present() && trial.folded.contains(&vertex.id());
             let identity =
@@ -262,8 +263,7 @@ impl Explorer<'_, '_> {
             };
             let nodes: Symbols = vertex.nodes().iter().map(symbol).collect();
             nodes.hash(&mut digest);
-            let is_read = vertex.is_present() && self.interest.is_read(vertex.ty());
-            rows.extend(is_read.then(|| Row { ty: vertex.ty(), nodes }));
+            rows.extend(is_read(&vertex).then(|| Row { ty: vertex.ty(), nodes }));
             (has_fold, size) = (has_fold || is_folded, size + 1);
         }
         let has_hole = !holes.is_empty();
@@ -331,6 +331,11 @@ impl Explorer<'_, '_> {
         });
         for step in moves.collect::<Vec<_>>() {
             let Ok(price) = self.planner.trial.price(step) else { continue };
+            // A route that no node can fill must not hide a dearer one that needs none.
+            let parameters = self.planner.trial.style.parameters(step.action);
+            if !parameters.into_iter().all(|ty| self.interest.may_have_nodes(ty)) {
+                continue;
+            }
             // A placeholder is like no other node, which a rule that copies or compares could notice.
             let is_fooled = has_hole
                 && self.interest.reads_subtrees

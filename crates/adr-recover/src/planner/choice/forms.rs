@@ -14,6 +14,9 @@ use crate::planner::solver::Price;
 use crate::planner::trial::{Address, Digest, Leg, NodeAddress};
 use crate::track::{Vertex, VertexId};
 
+/// How many detours a form keeps.
+const DETOURS: usize = 4;
+
 /// A node in terms of the site.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Symbol {
@@ -56,6 +59,8 @@ pub(super) struct Form {
     /// The type of each hole, and what stands for it in the route.
     pub(super) holes: Vec<(NodeType, Argument)>,
     pub(super) trace: Trace,
+    /// Dearer ways to the same edges. A model sees no use in them, but an order may need one.
+    pub(super) detours: Vec<Form>,
 }
 
 /// The forms of one shape of site, cheapest first. The first is the site as it is.
@@ -126,7 +131,31 @@ impl Trace {
     }
 }
 
+impl Form {
+    /// Whether a model that can choose it has no use for `other`, which costs no less.
+    fn is_as_good_as(&self, other: &Self) -> bool {
+        self.rows == other.rows
+            && self.trace.is_as_good_as(&other.trace)
+            && self.holes.len() <= other.holes.len()
+            && self.holes.iter().zip(&other.holes).all(|(a, b)| a.0 == b.0)
+    }
+}
+
 impl Repertoire {
+    /// Lists a form, or keeps it as a detour to one of the `alike`, which have its edges.
+    pub(super) fn list(&mut self, form: Form, alike: &mut Vec<usize>) {
+        match alike.iter().find(|&&it| self.forms[it].is_as_good_as(&form)) {
+            Some(&better) if self.forms[better].detours.len() < DETOURS => {
+                self.forms[better].detours.push(form)
+            }
+            Some(_) => {}
+            None => {
+                alike.push(self.forms.len());
+                self.forms.push(form);
+            }
+        }
+    }
+
     /// The steps that lead to a state of the exploration.
     pub(super) fn legs(&self, state: usize) -> Vec<&Leg> {
         let steps = std::iter::successors(self.steps[state].as_ref(), |(before, _)| {

@@ -89,6 +89,10 @@ impl Interest {
         interest
     }
 
+    pub(super) fn may_have_nodes(&self, ty: NodeType) -> bool {
+        self.created.contains(&ty) || self.domains.get(&ty).is_some_and(|it| !it.is_empty())
+    }
+
     pub(super) fn is_guarded(&self, ty: EdgeType) -> bool {
         self.gains.contains(&ty) || self.losses.contains(&ty)
     }

@@ -1,8 +1,7 @@
 //! From a choice to its steps, and to other steps that might do instead.
 
 use super::catalogue::Catalogue;
-use super::fillings::Filling;
-use super::forms::{Form, Symbol};
+use super::forms::Form;
 use super::model::Meaning;
 use crate::logic::ground::Value;
 use crate::planner::trial::Leg;
@@ -30,32 +29,21 @@ impl Routes<'_> {
         others.filter_map(|other| self.of(system, other)).collect()
     }
 
-    /// The other listed ways to the same edges, cheapest first. One of them may pass one further
-    /// node, which is where it waits.
+    /// Longer ways to the same edges, cheapest first. One may pass one further node, where it waits.
     pub(super) fn detours(&self, system: &System, choice: usize) -> Vec<Vec<Leg>> {
-        let Some((site, chosen, holes)) = self.parts(choice) else { return Vec::new() };
-        let forms = &self.catalogue.sites[site].repertoire.forms;
-        // The holes that edges have come first.
-        let symbols = forms[chosen].rows.iter().flat_map(|row| &row.nodes);
-        let ends = symbols.filter_map(|&it| if let Symbol::Hole(n) = it { Some(n + 1) } else { None });
-        let kept = &holes[..ends.max().unwrap_or(0) as usize];
-        let mut detours = Vec::new();
-        for form in forms.iter().filter(|form| form.rows == forms[chosen].rows) {
-            match &form.holes[kept.len()..] {
-                [] if form.state != forms[chosen].state => {
-                    detours.extend(self.to(system, site, form, kept))
-                }
+        let Some((site, form, holes)) = self.parts(choice) else { return Vec::new() };
+        let mut routes = Vec::new();
+        for detour in &self.catalogue.sites[site].repertoire.forms[form].detours {
+            match &detour.holes[holes.len()..] {
+                [] => routes.extend(self.to(system, site, detour, holes)),
                 [(ty, _)] => {
-                    let route = |&stop: &Value| {
-                        let holes: Filling = kept.iter().copied().chain([stop]).collect();
-                        self.to(system, site, form, &holes)
-                    };
-                    detours.extend(self.catalogue.interest.domains[ty].iter().filter_map(route));
+                    let by = |&stop: &Value| self.to(system, site, detour, &[holes, &[stop]].concat());
+                    routes.extend(self.catalogue.interest.domains[ty].iter().filter_map(by));
                 }
                 _ => {}
             }
         }
-        detours
+        routes
     }
 
     fn parts(&self, choice: usize) -> Option<(usize, usize, &[Value])> {

@@ -286,3 +286,23 @@ fn a_step_that_no_node_can_fill_hides_no_other() {
     );
     assert_eq!((plan.cost(), plan.is_optimal()), (5, true));
 }
+
+#[test]
+fn arguments_come_from_joining_the_invariants_too() {
+    let mut text = jobs(
+        600,
+        "edge Needs(Job, int)  edge Offers(Host, int)
+        production place[m: Host]: Waiting(j) { on: On(j, m) }
+        invariant alone: forall On(a, m), On(b, m). a = b
+        invariant suited: forall Needs(j, kind), On(j, m). Offers(m, kind)",
+    );
+    for k in 0..600 {
+        let (needed, offered) = (7 * k % 600 / 3, k / 3);
+        write!(text, " add n{k}: Needs(j{k}, {needed}) add o{k}: Offers(m{k}, {offered})").unwrap();
+    }
+    let plan = best(&text);
+    assert_eq!((plan.cost(), plan.is_optimal()), (600, true));
+
+    let told = obstacles(&format!("{text} add odd: Needs(j0, -1)")).concat();
+    assert!(told.contains("j0") && told.contains("`suited`"), "{told}");
+}

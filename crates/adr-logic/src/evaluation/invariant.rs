@@ -10,7 +10,7 @@ use crate::evaluation::plan::{Case, Plan};
 use crate::evaluation::run::Run;
 use crate::evaluation::sweep::sweep;
 use crate::formula::expr::{Expr, Variable};
-use crate::formula::resolve::Resolver;
+use crate::formula::resolve::{Resolver, as_numeral};
 use crate::formula::split::split;
 use crate::{Formula, LogicError, MAX_VIOLATIONS, Query};
 
@@ -114,6 +114,38 @@ impl Invariant {
         }
         let parts = formulas.into_iter().map(|formula| Self::new(types, self.name(), formula));
         parts.collect::<Result<_, _>>().unwrap_or_default()
+    }
+
+    /// What it demands of every edge of a type: for each leading `forall` over that type, the rest of
+    /// the formula, with a parameter for each tentacle. Some demands may be missing, but none is false.
+    pub fn demands_on(&self, ty: EdgeType) -> Vec<Query> {
+        let types = self.0.query.types();
+        let mut demands = Vec::new();
+        for part in split(types, self.formula()) {
+            let (atoms, body) = part.leading_foralls();
+            for (index, atom) in atoms.iter().enumerate().filter(|(_, atom)| atom.ty == ty) {
+                let name = |(position, name): (usize, &Option<String>)| {
+                    name.clone().unwrap_or_else(|| format!("tentacle {position}"))
+                };
+                let names: Vec<String> = atom.variables.iter().enumerate().map(name).collect();
+                let parameters =
+                    names.iter().map(String::as_str).zip(types.tentacles(ty).iter().copied());
+                let others = atoms.iter().enumerate().filter(|it| it.0 != index);
+                let rest = others.rfold(body.clone(), |rest, (_, &atom)| {
+                    Formula::Forall(vec![atom.clone()], rest.into())
+                });
+                // An atom that repeats a variable or has a constant is about some edges only.
+                let is_plain = |(at, name): (usize, &String)| {
+                    !name.starts_with('@')
+                        && as_numeral(name) == Ok(None)
+                        && !names[..at].contains(name)
+                };
+                if names.iter().enumerate().all(is_plain) {
+                    demands.extend(Query::new(types, rest, &Vec::from_iter(parameters)));
+                }
+            }
+        }
+        demands
     }
 
     /// A type that keeps the invariant from ever failing, because it quantifies over that type and

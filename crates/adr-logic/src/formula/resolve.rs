@@ -326,7 +326,7 @@ impl<'a> Resolver<'a> {
 }
 
 /// Fails only on a numeral that is too long.
-fn as_numeral(name: &str) -> Result<Option<i64>, TypeError> {
+pub(crate) fn as_numeral(name: &str) -> Result<Option<i64>, TypeError> {
     match numeral(name) {
         Err(TypeError::NotANumeral { .. }) => Ok(None),
         read => read.map(Some),

@@ -180,6 +180,14 @@ impl<'a> Grounder<'a> {
                 }
                 Some(())
             }
+            // One row that is always there is enough to ask for the body.
+            Expr::Quantified { any: false, guard, body } => {
+                let table = self.world.table(guard.ty);
+                let mut rows = self.rows(guard, Fit::Certain).ok()?.into_iter();
+                let row = rows.find(|&row| table.rows[row as usize].must == Literal::TRUE)?;
+                fit(guard, table.values(row), &mut self.values);
+                self.collect(body, wanted, found)
+            }
             _ => None,
         }
     }

@@ -189,7 +189,8 @@ impl Explorer<'_, '_> {
                     .collect();
                 let (rows, detours) = (view.rows.clone(), Vec::new());
                 let alike = listed.entry(rows.clone()).or_default();
-                self.repertoire.list(Form { price, state: index, rows, holes, trace, detours }, alike);
+                self.repertoire
+                    .list(Form { price, state: index, rows, holes, trace, detours }, alike);
             }
             if !is_news {
                 continue;
@@ -237,7 +238,8 @@ impl Explorer<'_, '_> {
         let (mut digest, mut rows, mut has_fold) = (Digest::default(), Vec::new(), false);
         let (mut holes, mut made, mut size) =
             (IndexSet::<u32>::new(), IndexSet::<NodeId>::new(), 0);
-        let is_read = |vertex: &Vertex<'_>| vertex.is_present() && self.interest.is_read(vertex.ty());
+        let is_read =
+            |vertex: &Vertex<'_>| vertex.is_present() && self.interest.is_read(vertex.ty());
         if !state.passed.is_empty() {
             let ends = self.root(trial)?.subtree().filter(is_read).flat_map(Vertex::nodes);
             let passed = ends.filter_map(|end| state.passed.iter().position(|it| it == end));

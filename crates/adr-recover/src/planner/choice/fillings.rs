@@ -1,11 +1,13 @@
-//! Choosing nodes for the holes of a form, by joining its guards with every edge there could be.
+//! Choosing nodes for the holes of a form, by joining with every edge there could be: its guards, and
+//! what the invariants demand of the edges that it ends with.
 
 use fastrand::Rng;
 use smallvec::SmallVec;
 
 use super::catalogue::{Catalogue, Site};
-use super::forms::{Form, Reading, Symbol};
+use super::forms::{Form, Reading, Row, Symbol};
 use crate::Style;
+use crate::logic::Query;
 use crate::logic::ground::{Circuit, Grounder, Literal, Value};
 
 /// An urgent site gets at least so many fillings, however many such sites there are.
@@ -16,6 +18,9 @@ const FEW: usize = 4_000;
 
 pub(super) type Filling = SmallVec<[Value; 1]>;
 
+/// A formula that must hold, and what its parameters stand for.
+type Condition<'q, 's> = (&'q Query, &'s [Symbol]);
+
 pub(super) struct Filler<'f> {
     pub(super) style: &'f Style,
     pub(super) catalogue: &'f Catalogue,
@@ -25,7 +30,7 @@ pub(super) struct Filler<'f> {
     pub(super) random: Rng,
 }
 
-impl Filler<'_> {
+impl<'f> Filler<'f> {
     /// For each site, how many fillings each of its forms may have. The urgent sites share the
     /// breadth, and what they leave goes to as many others, drawn at random, as it can fill in full.
     pub(super) fn allowances(&mut self, is_first: bool) -> Vec<usize> {
@@ -63,22 +68,62 @@ impl Filler<'_> {
         allowances
     }
 
-    /// Up to `allowance` ways to fill the holes for which the guards may hold, and whether that is all.
+    /// Up to `allowance` ways to fill the holes that no condition rules out, and whether that is all.
     pub(super) fn fill(
         &mut self,
         site: &Site,
         form: &Form,
         allowance: usize,
     ) -> (Vec<Filling>, bool) {
+        let (fillings, is_complete) =
+            self.fill_under(site, form, &self.conditions(form), allowance);
+        if fillings.is_empty() && is_complete {
+            // One that only the invariants rule out lets a conflict name them.
+            return (self.fill_under(site, form, &self.guards(form), 1).0, true);
+        }
+        (fillings, is_complete)
+    }
+
+    /// Whether the guards may hold with these nodes in the holes.
+    pub(super) fn is_possible(&mut self, site: &Site, form: &Form, holes: &[Value]) -> bool {
+        self.may_meet(site, &self.guards(form), holes)
+    }
+
+    fn guards<'c>(&self, form: &'c Form) -> Vec<Condition<'f, 'c>> {
+        let duties = form.trace.duties.iter();
+        duties
+            .filter_map(|(action, clause, symbols)| {
+                Some((self.style.guard(*action, *clause)?, &symbols[..]))
+            })
+            .collect()
+    }
+
+    fn conditions<'c>(&self, form: &'c Form) -> Vec<Condition<'f, 'c>> {
+        let mut conditions = self.guards(form);
+        let has_hole = |row: &&Row| row.nodes.iter().any(|it| matches!(it, Symbol::Hole(_)));
+        for row in form.rows.iter().filter(has_hole) {
+            let demands = self.catalogue.interest.demands.get(&row.ty).into_iter().flatten();
+            conditions.extend(demands.map(|demand| (demand, &row.nodes[..])));
+        }
+        conditions
+    }
+
+    fn fill_under(
+        &mut self,
+        site: &Site,
+        form: &Form,
+        conditions: &[Condition<'f, '_>],
+        allowance: usize,
+    ) -> (Vec<Filling>, bool) {
         let (mut fillings, mut is_complete) = (vec![Filling::new()], true);
         if !form.holes.is_empty() && allowance == 0 {
             return (Vec::new(), false);
         }
-        fillings.retain(|empty| self.is_possible(site, form, empty));
+        fillings.retain(|empty| self.may_meet(site, conditions, empty));
         for hole in 0..form.holes.len() {
             let (mut longer, share) = (Vec::new(), allowance.div_ceil(fillings.len().max(1)));
             for filling in fillings {
-                let joined = self.join(site, form, &filling);
+                let joined = self.join(site, conditions, &filling);
                 let domain = joined
                     .as_ref()
                     .unwrap_or(&self.catalogue.interest.domains[&form.holes[hole].0]);
@@ -88,7 +133,7 @@ impl Filler<'_> {
                 let extended =
                     values.by_ref().map(|value| filling.iter().copied().chain([value]).collect());
                 longer.extend(
-                    extended.filter(|it: &Filling| self.is_possible(site, form, it)).take(share),
+                    extended.filter(|it: &Filling| self.may_meet(site, conditions, it)).take(share),
                 );
                 is_complete &= values.len() == 0;
             }
@@ -113,26 +158,26 @@ impl Filler<'_> {
         (self.random.usize(..length), stride.unwrap_or(1))
     }
 
-    /// The fewest candidates for the next hole that any guard gives.
-    fn join(&mut self, site: &Site, form: &Form, filled: &[Value]) -> Option<Vec<Value>> {
+    /// The fewest candidates for the next hole that any condition gives.
+    fn join(
+        &mut self,
+        site: &Site,
+        conditions: &[Condition<'f, '_>],
+        filled: &[Value],
+    ) -> Option<Vec<Value>> {
         let reading = Reading { nodes: &site.shape.nodes, holes: filled, fresh: 0 };
-        let lists = form.trace.duties.iter().filter_map(|(action, clause, symbols)| {
+        let lists = conditions.iter().filter_map(|&(query, symbols)| {
             let parameter =
                 symbols.iter().position(|&it| it == Symbol::Hole(filled.len() as u32))?;
-            self.grounder.candidates(
-                self.style.guard(*action, *clause)?,
-                &reading.values(symbols),
-                parameter,
-            )
+            self.grounder.candidates(query, &reading.values(symbols), parameter)
         });
         lists.min_by_key(Vec::len)
     }
 
-    pub(super) fn is_possible(&mut self, site: &Site, form: &Form, holes: &[Value]) -> bool {
+    fn may_meet(&mut self, site: &Site, conditions: &[Condition<'f, '_>], holes: &[Value]) -> bool {
         let reading = Reading { nodes: &site.shape.nodes, holes, fresh: 0 };
-        form.trace.duties.iter().all(|(action, clause, symbols)| {
-            let Some(guard) = self.style.guard(*action, *clause) else { return true };
-            self.grounder.may_hold(&mut self.circuit, guard, &reading.values(symbols))
+        conditions.iter().all(|&(query, symbols)| {
+            self.grounder.may_hold(&mut self.circuit, query, &reading.values(symbols))
                 != Ok(Literal::FALSE)
         })
     }

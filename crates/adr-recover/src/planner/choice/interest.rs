@@ -1,12 +1,12 @@
 //! What the invariants and guards of a style read, and which nodes a plan may pass.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
 use crate::graph::{EdgeType, Graph, NodeType, Origin};
-use crate::logic::Clause;
 use crate::logic::ground::{Sensitivity, Value};
+use crate::logic::{Clause, Query};
 use crate::rewrite::{Pattern, RuleKind, Term};
 use crate::{Action, Style};
 
@@ -18,6 +18,10 @@ pub(super) struct Interest {
     pub(super) losses: BTreeSet<EdgeType>,
     /// For each guard, which of its parameters it mentions.
     pub(super) guards: FxHashMap<(Action, Clause), Vec<bool>>,
+    /// What the invariants demand of each new edge of a type, whatever others of that type there are.
+    pub(super) demands: BTreeMap<EdgeType, Vec<Query>>,
+    /// The types that those read.
+    pub(super) demanded: BTreeSet<EdgeType>,
     pub(super) has_path: bool,
     /// Whether an invariant can tell an edge from two parallel ones.
     pub(super) counts: bool,
@@ -72,6 +76,8 @@ impl Interest {
             gains: BTreeSet::new(),
             losses: BTreeSet::new(),
             guards: FxHashMap::default(),
+            demands: BTreeMap::new(),
+            demanded: BTreeSet::new(),
             has_path: invariants().any(|query| Sensitivity::of(query, has_negatives).has_path),
             counts: invariants().any(|query| Sensitivity::of(query, has_negatives).counts),
             has_negatives,
@@ -85,6 +91,12 @@ impl Interest {
             interest.gains.extend(sensitivity.to_gains);
             interest.losses.extend(sensitivity.to_losses);
             interest.guards.insert(key, sensitivity.parameters);
+        }
+        for &ty in interest.at_the_end.iter().filter(|_| !interest.domains.is_empty()) {
+            let demands = style.invariants().iter().flat_map(|it| it.demands_on(ty));
+            let demands = Vec::from_iter(demands.filter(|it| !it.reads().contains(&ty)));
+            interest.demanded.extend(demands.iter().flat_map(Query::reads));
+            interest.demands.insert(ty, demands);
         }
         interest
     }

@@ -245,7 +245,9 @@ impl Attempt {
         };
         let played = match order(planner, &chosen, &variants, is_good)? {
             // Other arguments may have undone a repair, so the nogoods must come from the chosen ones.
-            Err(stuck) if stuck.is_empty() => order(planner, &chosen, &|_, _, _| Vec::new(), is_good)?,
+            Err(stuck) if stuck.is_empty() => {
+                order(planner, &chosen, &|_, _, _| Vec::new(), is_good)?
+            }
             played => played,
         };
         match played {

@@ -37,7 +37,8 @@ impl Routes<'_> {
             match &detour.holes[holes.len()..] {
                 [] => routes.extend(self.to(system, site, detour, holes)),
                 [(ty, _)] => {
-                    let by = |&stop: &Value| self.to(system, site, detour, &[holes, &[stop]].concat());
+                    let by =
+                        |&stop: &Value| self.to(system, site, detour, &[holes, &[stop]].concat());
                     routes.extend(self.catalogue.interest.domains[ty].iter().filter_map(by));
                 }
                 _ => {}

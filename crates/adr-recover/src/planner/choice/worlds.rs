@@ -151,25 +151,36 @@ fn one_of(circuit: &mut Circuit, some: &[Literal], all: &[Literal]) -> Literal {
     !circuit.any(all.iter().copied().filter(|it| some.binary_search(it).is_err()))
 }
 
-/// For guards, before any choice is made: whatever could ever be there may be, and only what no step
-/// can reach must be.
+/// For guards and demands, before any choice is made: whatever could ever be there may be, and only
+/// what no step can reach must be.
 pub(super) fn possibilities(catalogue: &mut Catalogue, style: &Style, system: &System) -> World {
     let Catalogue { interest, outlines, cut, sites, .. } = catalogue;
-    let (graph, mut worlds): (&Graph, _) = (system.graph(), Worlds::new(interest));
-    if interest.guards.is_empty() {
-        return worlds.ever;
+    let (graph, mut world): (&Graph, _) = (system.graph(), Worlds::new(interest).ever);
+    if interest.guards.is_empty() && interest.demanded.is_empty() {
+        return world;
     }
+    let may_help = |ty: &EdgeType| interest.gains.contains(ty) || interest.demanded.contains(ty);
     let mut add = |leaf: Vertex<'_>, can_go: bool| {
-        if interest.is_guarded(leaf.ty()) {
-            worlds.add_edge(interest, leaf, Literal::constant(can_go));
+        if interest.is_guarded(leaf.ty()) || may_help(&leaf.ty()) {
+            let values: Values = leaf.nodes().iter().map(|&node| Value::of(graph, node)).collect();
+            world.add(
+                leaf.ty(),
+                &values,
+                Presence::between(Literal::constant(!can_go), Literal::TRUE),
+            );
         }
     };
+    let mut can_change: Vec<bool> = Vec::new();
+    for trunk in &cut.trunks {
+        can_change.push(trunk.cost != NEVER || trunk.part.trunk.is_some_and(|it| can_change[it]));
+    }
     for part in &cut.inert {
-        system.get(part.root).into_iter().for_each(|leaf| add(leaf, part.trunk.is_some()));
+        let can_go = part.trunk.is_some_and(|it| can_change[it]);
+        system.get(part.root).into_iter().for_each(|leaf| add(leaf, can_go));
     }
     let roots = || sites.iter().filter_map(|site| system.get(site.part.root));
     roots().flat_map(Vertex::subtree).filter(|it| it.is_present()).for_each(|leaf| add(leaf, true));
-    let (world, maybe) = (&mut worlds.ever, Presence::several(Literal::FALSE, Literal::TRUE));
+    let maybe = Presence::several(Literal::FALSE, Literal::TRUE);
     for Site { repertoire, shape, .. } in sites.iter() {
         let reading = Reading { nodes: &shape.nodes, holes: &[], fresh: 0 };
         let rows = repertoire
@@ -177,7 +188,7 @@ pub(super) fn possibilities(catalogue: &mut Catalogue, style: &Style, system: &S
             .iter()
             .skip(1)
             .flat_map(|form| form.rows.iter().chain(&form.trace.seen));
-        for row in rows.filter(|row| interest.gains.contains(&row.ty)) {
+        for row in rows.filter(|row| may_help(&row.ty)) {
             world.add(row.ty, &vague(reading.values(&row.nodes)), maybe);
         }
     }
@@ -185,10 +196,9 @@ pub(super) fn possibilities(catalogue: &mut Catalogue, style: &Style, system: &S
     let trunks = cut.trunks.iter().filter(|it| it.cost != NEVER).map(|it| it.part);
     for root in unlisted.chain(trunks).filter_map(|part| system.get(part.root)) {
         let rows = outlines.rows(style, graph, root.ty(), root.nodes()).into_iter();
-        rows.filter(|row| interest.gains.contains(&row.0))
-            .for_each(|(ty, values)| world.add(ty, &values, maybe));
+        rows.filter(|row| may_help(&row.0)).for_each(|(ty, values)| world.add(ty, &values, maybe));
     }
-    worlds.ever
+    world
 }
 
 /// How many nodes the forms of a site create at most.

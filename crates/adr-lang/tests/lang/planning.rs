@@ -278,7 +278,7 @@ fn in_a_deadlock_one_job_steps_aside() {
 #[test]
 fn a_step_that_no_node_can_fill_hides_no_other() {
     let plan = best(
-        "node Host  edge Tier, Good()  edge On(Host)  invariant done: exists Good()
+        "node Host  edge Tier, Good()  edge On(Host)  invariant done: Good()
         production borrow[m: Host]: Tier() { on: On(m) }
         production good: Tier() { good: Good() } cost 5
         rule settle: borrow(_on) => good(new Good)

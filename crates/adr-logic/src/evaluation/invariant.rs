@@ -12,7 +12,7 @@ use crate::evaluation::sweep::sweep;
 use crate::formula::expr::{Expr, Variable};
 use crate::formula::resolve::{Resolver, as_numeral};
 use crate::formula::split::split;
-use crate::{Formula, LogicError, MAX_VIOLATIONS, Query};
+use crate::{Atom, Formula, LogicError, MAX_VIOLATIONS, Query};
 
 pub(crate) type Witnesses = SmallVec<[EdgeId; 2]>;
 
@@ -122,7 +122,7 @@ impl Invariant {
         let types = self.0.query.types();
         let mut demands = Vec::new();
         for part in split(types, self.formula()) {
-            let (atoms, body) = part.leading_foralls();
+            let (atoms, body) = universal_prefix(&part);
             for (index, atom) in atoms.iter().enumerate().filter(|(_, atom)| atom.ty == ty) {
                 let name = |(position, name): (usize, &Option<String>)| {
                     name.clone().unwrap_or_else(|| format!("tentacle {position}"))
@@ -131,7 +131,7 @@ impl Invariant {
                 let parameters =
                     names.iter().map(String::as_str).zip(types.tentacles(ty).iter().copied());
                 let others = atoms.iter().enumerate().filter(|it| it.0 != index);
-                let rest = others.rfold(body.clone(), |rest, (_, &atom)| {
+                let rest = others.rfold(body.clone(), |rest, (_, atom)| {
                     Formula::Forall(vec![atom.clone()], rest.into())
                 });
                 // An atom that repeats a variable or has a constant is about some edges only.
@@ -227,5 +227,20 @@ fn forbids(expr: &Expr) -> bool {
         Expr::Path { holds, .. } => !holds,
         Expr::Junction { parts, .. } => parts.iter().all(forbids),
         Expr::Quantified { any, body, .. } => !any && forbids(body),
+    }
+}
+
+/// Like [`Formula::leading_foralls`], but it also reads ¬∃ as ∀¬, and ¬¬ as nothing.
+fn universal_prefix(formula: &Formula) -> (Vec<Atom>, Formula) {
+    let (mut atoms, mut body, mut truth) = (Vec::new(), formula, true);
+    loop {
+        match (body, truth) {
+            (Formula::Not(inner), _) => (body, truth) = (inner, !truth),
+            (Formula::Forall(more, inner), true) | (Formula::Exists(more, inner), false) => {
+                atoms.extend_from_slice(more);
+                body = inner;
+            }
+            _ => return (atoms, if truth { body.clone() } else { !body.clone() }),
+        }
     }
 }

@@ -18,8 +18,10 @@ const PARTS: u128 = 1 << 32;
 /// Landmarks past this many choices in all, for each term of the problem, are left out.
 const SIZE_FACTOR: usize = 8;
 
-/// How many wires are read to see that one requirement needs changes at several sites.
+/// How many wires are read, and how many gates deep, to see that one requirement needs changes at
+/// several sites.
 const FUEL: usize = 2048;
+const DEPTH: usize = 16;
 
 /// Every solution makes so many of the choices.
 struct Landmark {
@@ -67,8 +69,9 @@ impl Problem {
                     self.ways_to(literal, &wires, &mut pending, &mut landmark);
                 }
             }
-            let several =
-                self.changes_needed(unmet.literal, &wires, &mut { FUEL }).filter(|it| it.times > 1);
+            let several = self
+                .changes_needed(unmet.literal, &wires, DEPTH, &mut { FUEL })
+                .filter(|it| it.times > 1);
             let times = several.map_or(1, |several| {
                 landmark = several.choices;
                 several.times
@@ -89,6 +92,7 @@ impl Problem {
         &self,
         literal: Literal,
         wires: &[bool],
+        depth: usize,
         fuel: &mut usize,
     ) -> Option<Landmark> {
         let Some(gate) = self.circuit.gate(literal.wire()) else {
@@ -104,7 +108,7 @@ impl Problem {
             if term.value(wires) {
                 shortfall -= weight;
             } else {
-                parts.push(self.changes_needed(term, wires, fuel)?);
+                parts.push(self.changes_needed(term, wires, depth.checked_sub(1)?, fuel)?);
                 weights.push(weight);
             }
         }

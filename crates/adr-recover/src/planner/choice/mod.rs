@@ -14,10 +14,12 @@
 
 mod catalogue;
 mod conflict;
+mod covers;
 mod explore;
 mod fillings;
 mod forms;
 mod interest;
+mod menus;
 mod model;
 mod order;
 mod outline;
@@ -29,7 +31,8 @@ use rustc_hash::FxHashSet;
 
 use self::catalogue::Catalogue;
 pub(super) use self::conflict::Conflict;
-use self::model::{Meaning, Model, Purpose};
+use self::menus::{Meaning, Purpose};
+use self::model::Model;
 use self::order::{Variation, order};
 use self::routes::Routes;
 use super::solver::{Methods, Solver};

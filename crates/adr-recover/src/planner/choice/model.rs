@@ -1,55 +1,25 @@
 //! The choices of every site, and the invariants and guards over them, as one problem.
 
-use fastrand::Rng;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::catalogue::Catalogue;
-use super::fillings::{Filler, Filling};
+use super::covers::Covers;
 use super::forms::Reading;
-use super::worlds::{Tally, Worlds, created_nodes, possibilities};
+use super::menus::{Meaning, Menu, Purpose, ROWS_PER_WORK, menus};
+use super::worlds::{Tally, Worlds, created_nodes};
 use crate::logic::LogicError;
-use crate::logic::ground::{Circuit, Grounder, Instance, Literal, Presence, Value};
+use crate::logic::ground::{Grounder, Instance, Literal, Presence};
 use crate::planner::solver::{Price, Problem, Tag};
 use crate::planner::{NEVER, Planner};
 use crate::track::{Vertex, VertexId};
 use crate::{Action, Limit};
-
-/// Reading so many rows is one unit of work.
-const ROWS_PER_WORK: u64 = 8;
 
 /// With more unlisted fillings than this, a model leaves them out, and gives no bound.
 const MOST_UNFILLED: usize = 500;
 
 /// In a search for a partial plan, leaving a violation costs as much as so many of the dearest choice.
 const RELUCTANCE: u64 = 16;
-
-/// What a choice stands for. Only the first two can be carried out. The others are optimistic: they
-/// make the problem's optimum a lower bound.
-#[derive(Clone, Debug)]
-pub(super) enum Meaning {
-    Nothing,
-    Form {
-        site: usize,
-        form: usize,
-        holes: Filling,
-    },
-    /// Any form of the site that is not listed.
-    Unlisted {
-        site: usize,
-    },
-    /// A form with any filling that is not listed. If all are, it takes a node that the plan creates.
-    Unfilled {
-        site: usize,
-        form: usize,
-        holes: Filling,
-        is_complete: bool,
-    },
-    /// Any step at a trunk vertex.
-    Trunk(usize),
-    /// That an unlisted form has one certain edge.
-    Guess,
-}
 
 /// What a requirement is about.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -69,23 +39,6 @@ pub(super) struct Model {
     /// Whether every plan has a solution that costs no more, so that its bounds hold.
     pub(super) is_relaxation: bool,
     purpose: Purpose,
-}
-
-/// What a model is made for.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Purpose {
-    /// Plans and bounds. The number varies the fillings that are drawn.
-    Plan(u64),
-    /// A quick bound: it fills no holes, and reads only the invariants that are violated.
-    Bound,
-    /// A partial plan: each present violation may stay, at a price.
-    Partial,
-}
-
-impl Meaning {
-    pub(super) fn is_exact(&self) -> bool {
-        matches!(self, Self::Nothing | Self::Form { .. })
-    }
 }
 
 impl Model {
@@ -114,11 +67,10 @@ impl Model {
             purpose,
         };
         let covers = model.add_trunks(planner, catalogue);
-        let cover = |trunk: Option<usize>| trunk.map_or(Literal::FALSE, |it| covers[it]);
         for part in &catalogue.cut.inert {
             let leaf = planner.trial.system.get(part.root).into_iter();
             leaf.for_each(|leaf| {
-                model.worlds.add_edge(&catalogue.interest, leaf, cover(part.trunk))
+                model.worlds.add_edge(&catalogue.interest, leaf, covers.of(part.trunk))
             });
         }
         let mut fresh = 0;
@@ -129,7 +81,7 @@ impl Model {
                 catalogue,
                 (site, fresh),
                 menu,
-                cover(catalogue.sites[site].part.trunk),
+                covers.of(catalogue.sites[site].part.trunk),
             );
             fresh += created_nodes(&catalogue.sites[site]);
         }
@@ -141,9 +93,8 @@ impl Model {
         Ok(model)
     }
 
-    /// For each trunk vertex, that a step is taken at it or above it.
-    fn add_trunks(&mut self, planner: &Planner<'_>, catalogue: &mut Catalogue) -> Vec<Literal> {
-        let mut covers: Vec<Literal> = Vec::new();
+    fn add_trunks(&mut self, planner: &Planner<'_>, catalogue: &mut Catalogue) -> Covers {
+        let mut covers = Covers::default();
         for index in 0..catalogue.cut.trunks.len() {
             let (part, cost) = (catalogue.cut.trunks[index].part, catalogue.cut.trunks[index].cost);
             let mut is_touched = Literal::FALSE;
@@ -151,11 +102,7 @@ impl Model {
                 is_touched = self.add_switch(cost, Meaning::Trunk(index));
                 self.add_outline(planner, catalogue, part.root, is_touched);
             }
-            covers.push(
-                self.problem
-                    .circuit
-                    .any(part.trunk.map(|it| covers[it]).into_iter().chain([is_touched])),
-            );
+            covers.push(&mut self.problem.circuit, part.trunk, is_touched);
         }
         covers
     }
@@ -358,60 +305,4 @@ impl Model {
             *literal = self.problem.circuit.any([*literal, is_left]);
         }
     }
-}
-
-/// The choices of one site, cheapest first.
-type Menu = Vec<(Price, Meaning)>;
-
-fn menus(
-    planner: &mut Planner<'_>,
-    catalogue: &mut Catalogue,
-    purpose: Purpose,
-) -> Result<Vec<Menu>, Limit> {
-    let round = if let Purpose::Plan(round) = purpose { round } else { 0 };
-    let Planner { trial, clock, .. } = planner;
-    let world = possibilities(catalogue, trial.style, trial.system);
-    let grounder = Grounder::new(trial.system.graph(), &world).until(trial.interrupt());
-    let (circuit, random) = (Circuit::new(), Rng::with_seed(round));
-    let mut filler = Filler { style: trial.style, catalogue, grounder, circuit, random };
-    let mut menus = Vec::new();
-    let allowances = match purpose {
-        Purpose::Bound => vec![0; catalogue.sites.len()],
-        _ => filler.allowances(purpose == Purpose::Plan(0)),
-    };
-    for ((index, site), allowance) in catalogue.sites.iter().enumerate().zip(allowances) {
-        let mut menu = vec![(Price::default(), Meaning::Nothing)];
-        for (number, form) in site.repertoire.forms.iter().enumerate().skip(1) {
-            let (fillings, is_complete) = filler.fill(site, form, allowance);
-            menu.extend(
-                fillings
-                    .into_iter()
-                    .map(|holes| (form.price, Meaning::Form { site: index, form: number, holes })),
-            );
-            // A hole may also take a node that the plan creates.
-            let may_be_new = form.holes.iter().any(|it| catalogue.interest.created.contains(&it.0));
-            let rest =
-                if is_complete && form.holes.len() == 1 { Value::Newcomer } else { Value::Unknown };
-            let holes = Filling::from_elem(rest, form.holes.len());
-            if (may_be_new || !is_complete) && filler.is_possible(site, form, &holes) {
-                menu.push((
-                    form.price,
-                    Meaning::Unfilled { site: index, form: number, holes, is_complete },
-                ));
-            }
-        }
-        if site.frontier != NEVER {
-            menu.push((
-                Price { cost: site.frontier, removed: 0 },
-                Meaning::Unlisted { site: index },
-            ));
-            menu.sort_by_key(|it| it.0);
-        }
-        menus.push(menu);
-        if index % 256 == 0 {
-            clock.check()?;
-        }
-    }
-    clock.work += filler.grounder.work() / ROWS_PER_WORK;
-    clock.check().map(|()| menus)
 }

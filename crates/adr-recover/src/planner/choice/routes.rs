@@ -2,7 +2,7 @@
 
 use super::catalogue::Catalogue;
 use super::forms::Form;
-use super::model::Meaning;
+use super::menus::Meaning;
 use crate::logic::ground::Value;
 use crate::planner::trial::Leg;
 use crate::track::System;

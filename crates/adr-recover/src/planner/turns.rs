@@ -82,7 +82,7 @@ impl Turns<'_, '_> {
         let (options, vertices) =
             (self.planner.trial.options, self.planner.trial.system.vertex_count());
         let is_crowded = self.violations.len() > MANY_FAULTS.max(vertices / VERTICES_PER_FAULT);
-        let mut is_searching = !is_crowded && !self.planner.is_blind();
+        let mut is_searching = !self.planner.is_blind();
         let (mut length, mut last_work) = (FIRST_TURN + TURN_PER_VERTEX * vertices as u64, NEVER);
         for turn in 1.. {
             is_searching = options.uses(Stage::Search) && (is_searching || self.chooser.is_none());
@@ -92,7 +92,12 @@ impl Turns<'_, '_> {
             // The search gets little where the choice stage is likely to do better.
             let is_better = |it: &Chooser| is_crowded || self.planner.is_blind() || it.knows_all();
             let is_weak = is_searching && self.chooser.as_ref().is_some_and(is_better);
-            let effort = if is_weak { length / 16 } else { length };
+            let effort = match (is_weak, turn) {
+                // A crowd of violations may have one cause, which the first one's repair shows.
+                (true, 1) => 1,
+                (true, _) => length / 16,
+                (false, _) => length,
+            };
             self.planner.clock.turn_ends =
                 self.planner.clock.work.saturating_add(effort).min(last_work);
             let ending = if is_searching { self.search() } else { self.choose() };

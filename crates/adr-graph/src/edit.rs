@@ -278,15 +278,18 @@ impl Edit<'_> {
         position: usize,
         expected: NodeType,
     ) -> Result<(), GraphError> {
-        match self.graph.node_type(node) {
-            Some(found) if found == expected => Ok(()),
-            Some(found) => Err(GraphError::NodeType {
-                name: self.graph.node_name(node).to_string(),
-                position,
-                expected: self.graph.types.node_type_name(expected).into(),
-                found: self.graph.types.node_type_name(found).into(),
-            }),
-            None => Err(GraphError::StaleNode(node)),
+        let fits = self.graph.node_type(node) == Some(expected);
+        if fits { Ok(()) } else { Err(self.misfit(node, position, expected)) }
+    }
+
+    #[cold]
+    fn misfit(&self, node: NodeId, position: usize, expected: NodeType) -> GraphError {
+        let Some(found) = self.graph.node_type(node) else { return GraphError::StaleNode(node) };
+        GraphError::NodeType {
+            name: self.graph.node_name(node).to_string(),
+            position,
+            expected: self.graph.types.node_type_name(expected).into(),
+            found: self.graph.types.node_type_name(found).into(),
         }
     }
 

@@ -58,16 +58,23 @@ impl Summaries {
         read: impl for<'a> FnOnce(&mut Delta<'a>) -> T,
     ) -> Result<T, LogicError> {
         self.admit(graph, changes, past);
-        let (old, new) =
-            (self.run(plan, graph, Some(past), interrupt), self.run(plan, graph, None, interrupt));
-        let mut delta =
-            Delta { changes, old, new, flipped: Vec::new(), findings: Findings::default() };
-        delta.propagate();
-        let found = read(&mut delta);
-        delta.old.result(())?;
-        delta.findings.take_from(&mut delta.new)?;
-        let findings = std::mem::take(&mut delta.findings);
-        drop(delta);
+        // Runs are large, so they are made in place and never moved.
+        let (found, findings) = {
+            let mut delta = Delta {
+                changes,
+                old: Run::new(plan, graph, Some(past)),
+                new: Run::new(plan, graph, None),
+                flipped: Vec::new(),
+                findings: Findings::default(),
+            };
+            self.lend_to(&mut delta.old, interrupt);
+            self.lend_to(&mut delta.new, interrupt);
+            delta.propagate();
+            let found = read(&mut delta);
+            delta.old.result(())?;
+            delta.findings.take_from(&mut delta.new)?;
+            (found, delta.findings)
+        };
         self.keep(findings, graph);
         Ok(found)
     }

@@ -78,7 +78,7 @@ pub(crate) fn filled<T: Copy, const N: usize>(value: T, count: usize) -> SmallVe
 }
 
 impl<'a> Run<'a> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn new(plan: &'a Plan, graph: &'a Graph, past: Option<&'a Past<'a>>) -> Self {
         let mut values = filled(NodeId::null(), plan.variables);
         if !plan.constants.is_empty() {

@@ -72,7 +72,8 @@ impl Summaries {
         interrupt: &Interrupt,
         read: impl FnOnce(&mut Run<'_>) -> T,
     ) -> Result<T, LogicError> {
-        let (mut run, mut findings) = (self.run(plan, graph, None, interrupt), Findings::default());
+        let (mut run, mut findings) = (Run::new(plan, graph, None), Findings::default());
+        self.lend_to(&mut run, interrupt);
         let found = read(&mut run);
         findings.take_from(&mut run)?;
         drop(run);
@@ -99,19 +100,11 @@ impl Summaries {
     }
 
     #[inline]
-    pub(crate) fn run<'a>(
-        &'a self,
-        plan: &'a Plan,
-        graph: &'a Graph,
-        past: Option<&'a Past<'a>>,
-        interrupt: &'a Interrupt,
-    ) -> Run<'a> {
-        let mut run = Run::new(plan, graph, past);
+    pub(crate) fn lend_to<'a>(&'a self, run: &mut Run<'a>, interrupt: &'a Interrupt) {
         (run.kept, run.interrupt) = (Some(self), interrupt);
         if !self.closed.is_empty() {
             run.closed.clone_from(&self.closed);
         }
-        run
     }
 
     pub(crate) fn group(&self, block: usize, key: &Key) -> Option<&Group> {

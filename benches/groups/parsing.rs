@@ -21,7 +21,7 @@ pub(crate) fn run(lab: &mut Lab) -> Result<()> {
         let (mut cells, mut open_growth) = (vec![language.name.to_owned()], 0.0_f64);
         for (is_member, is_open) in [(true, false), (false, false), (true, true), (false, true)] {
             let mut times: [Vec<Seconds>; 2] = Default::default();
-            for _ in 0..if lab.quick { 1 } else { 3 } {
+            for _ in 0..if lab.quick { 1 } else { 5 } {
                 times[0].push(time(&large, is_member, is_open, 1)?);
                 times[1].push(time(&small, is_member, is_open, 3)?);
             }

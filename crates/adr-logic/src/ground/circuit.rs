@@ -18,6 +18,7 @@ pub struct Circuit {
 /// Σ weight · literal ≥ least. No wire occurs twice, and each weight is from 1 to `least`.
 #[derive(Clone, Copy, Debug)]
 pub struct Gate<'c> {
+    output: Literal,
     terms: &'c [(Literal, i64)],
     least: i64,
 }
@@ -58,6 +59,11 @@ impl Not for Literal {
 }
 
 impl<'c> Gate<'c> {
+    /// The literal that is true when the sum reaches the threshold.
+    pub fn output(self) -> Literal {
+        self.output
+    }
+
     /// Each literal with its weight.
     pub fn terms(self) -> &'c [(Literal, i64)] {
         self.terms
@@ -98,7 +104,11 @@ impl Circuit {
     /// The gate that drives a wire, unless that is an input or the constant.
     pub fn gate(&self, wire: usize) -> Option<Gate<'_>> {
         let span: Range<usize> = self.wires.get(wire.checked_sub(1)?)?.0..self.wires.get(wire)?.0;
-        (!span.is_empty()).then(|| Gate { terms: &self.terms[span], least: self.wires[wire].1 })
+        (!span.is_empty()).then(|| Gate {
+            output: Literal(2 * wire as u32),
+            terms: &self.terms[span],
+            least: self.wires[wire].1,
+        })
     }
 
     /// The value of each wire, given that of each input.

@@ -98,6 +98,9 @@ impl Search {
         let unit_costs = planner.reach.unit_costs;
         self.bound = self.bound.max(1);
         while self.bound <= ceiling && self.bound != NEVER {
+            if planner.clock.work > last_work && planner.clock.is_turn_over() {
+                return Ok(Ending::Paused);
+            }
             self.rounds += 1;
             planner.reach.unit_costs |= self.rigour == Rigour::ByLength;
             let found = Vec::from_iter(self.incumbent.take());

@@ -122,7 +122,7 @@ impl Assignment {
 }
 
 /// A counting sort of (wire, sum, gain), and where each wire's entries start.
-fn by_wire(entries: &[(u32, u32, i64)], wires: usize) -> (Vec<u32>, Vec<(u32, i64)>) {
+pub(super) fn by_wire(entries: &[(u32, u32, i64)], wires: usize) -> (Vec<u32>, Vec<(u32, i64)>) {
     let mut starts = vec![0_u32; wires + 1];
     entries.iter().for_each(|entry| starts[entry.0 as usize] += 1);
     (1..=wires).for_each(|wire| starts[wire] += starts[wire - 1]);

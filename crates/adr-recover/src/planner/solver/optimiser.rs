@@ -66,16 +66,7 @@ impl Solver {
     }
 
     pub(super) fn of(problem: &Problem, components: Vec<Problem>) -> Self {
-        let component = |problem: Problem| Component {
-            bound: problem.landmark_bound(),
-            problem,
-            best: None,
-            rounds: 0,
-            local: None,
-            programs: None,
-            programs_took: 0,
-        };
-        let mut components: Vec<Component> = components.into_iter().map(component).collect();
+        let mut components: Vec<Component> = components.into_iter().map(Component::new).collect();
         components.sort_by_key(|it| it.problem.size());
         let sites = problem.choices.iter().map(|choice| choice.site).collect();
         Self { defaults: problem.defaults(), sites, components, rounds: 1 }
@@ -143,6 +134,16 @@ impl Solver {
 }
 
 impl Component {
+    fn new(problem: Problem) -> Self {
+        let cheapest = problem.cheapest_left();
+        let mut bound = cheapest.as_ref().map_or(NEVER, |it| problem.price(it).cost.min(NEVER - 1));
+        let best = cheapest.filter(|it| problem.unmet(it).next().is_none());
+        if best.is_none() && bound != NEVER {
+            bound = bound.max(problem.landmark_bound());
+        }
+        Self { problem, bound, best, rounds: 0, local: None, programs: None, programs_took: 0 }
+    }
+
     fn cost(&self) -> u64 {
         self.best.as_ref().map_or(NEVER, |best| self.problem.price(best).cost)
     }

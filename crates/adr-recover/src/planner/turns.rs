@@ -101,11 +101,6 @@ impl Turns<'_, '_> {
             self.planner.clock.turn_ends =
                 self.planner.clock.work.saturating_add(effort).min(last_work);
             let ending = if is_searching { self.search() } else { self.choose() };
-            eprintln!(
-                self.planner.clock.progress(),
-                self.planner.best.as_ref().map(|it| it.cost),
-                self.planner.clock.work
-            );
             let is_lost = is_searching && self.planner.is_blind() && !options.exhaustive;
             if is_lost && ending.is_none() && self.planner.best.is_none() {
                 self.planner.clock.turn_ends = self.planner.clock.work.saturating_add(length / 2);

@@ -9,8 +9,8 @@ use adr_lang::{FileName, Resolver};
 use indexmap::IndexMap;
 
 use super::folder::{join, optional_text};
-use super::merge::{Merger, surviving_entries};
-use super::project::Project;
+use super::merge::{HOMES, Merger, surviving_above};
+use super::project::{Project, Sizes};
 use super::service::{self, Service};
 use super::variables::Variables;
 use crate::hint::did_you_mean;
@@ -24,6 +24,7 @@ const TOP_KEYS: Keys =
     Keys::new("services networks volumes include configs secrets models", "name version");
 const INCLUDE_KEYS: Keys = Keys::new("path project_directory env_file", "");
 const EXTENDS_KEYS: Keys = Keys::new("service file", "");
+const PROJECT_NAME: &str = "COMPOSE_PROJECT_NAME";
 
 pub(super) fn load(
     paths: impl IntoIterator<Item: AsRef<str>>,
@@ -46,7 +47,9 @@ pub(super) fn load(
         including: Vec::new(),
         layer_count: 0,
     };
-    let variables = Rc::new(loader.variables(env_files, &base)?);
+    let mut variables = loader.variables(env_files, &base)?;
+    loader.name_project(&files, &mut variables)?;
+    let variables = Rc::new(variables);
     let listed = variables.get("COMPOSE_PROFILES").filter(|_| profiles.is_empty());
     let listed = listed.into_iter().flat_map(|list| list.split(',')).map(|it| it.trim().to_owned());
     loader.project.profiles = profiles.iter().cloned().chain(listed).collect();
@@ -105,6 +108,25 @@ impl Loader<'_> {
         Ok(variables)
     }
 
+    /// Compose offers the last `name` as a variable, unless that is set already.
+    fn name_project(&mut self, files: &[FileName], variables: &mut Variables) -> Result<()> {
+        if variables.get(PROJECT_NAME).is_some_and(|name| !name.is_empty()) {
+            return Ok(());
+        }
+        let mut name = None;
+        for file in files {
+            for document in self.documents(file)?.iter() {
+                if let Some(field) = Field::document(document).probe(&["name"]) {
+                    name = variables.known_text(field)?;
+                }
+            }
+        }
+        if let Some(name) = name {
+            variables.set(PROJECT_NAME, name);
+        }
+        Ok(())
+    }
+
     fn finish(mut self) -> Result<Project> {
         let mut mentions = 0;
         for (name, (place, layers)) in self.services {
@@ -124,28 +146,39 @@ impl Loader<'_> {
     /// Merges a file and its overrides.
     fn merge_files(&mut self, files: &[FileName], scope: &Scope) -> Result<()> {
         let scope = Rc::new(scope.clone());
+        // `!reset` and `!override` in an included project leave the other projects alone.
+        let floors = (self.services.len(), self.project.sizes());
         for file in files {
             self.including.push(file.clone());
             for document in self.documents(file)?.iter() {
-                self.merge_document(document, &scope)?;
+                self.merge_document(document, &scope, floors)?;
             }
             self.including.pop();
         }
         Ok(())
     }
 
-    fn merge_document(&mut self, document: &Node, scope: &Rc<Scope>) -> Result<()> {
+    fn merge_document(
+        &mut self,
+        document: &Node,
+        scope: &Rc<Scope>,
+        (services, resources): (usize, Sizes),
+    ) -> Result<()> {
         let top = Field::document(document);
         if let (Some(kind), Some(_)) = (top.find("kind")?, top.find("apiVersion")?) {
             return Err(kind.place.problem("this is a Kubernetes manifest, not a Compose file"));
         }
+        TOP_KEYS.refuse_misplaced(top, HOMES)?;
         TOP_KEYS.check(top, &mut self.log.fields)?;
         let includes = top.get("include")?;
         includes.items()?.try_for_each(|include| self.include(include, scope))?;
-        self.project
-            .merge_resources(top, &Merger { variables: &scope.variables, log: self.log })?;
+        self.project.merge_resources(
+            top,
+            resources,
+            &Merger { variables: &scope.variables, log: self.log },
+        )?;
         let mut added = Vec::new();
-        for entry in surviving_entries(top.get("services")?, &mut self.services)? {
+        for entry in surviving_above(top.get("services")?, &mut self.services, services)? {
             let (document, scope) = (document.clone(), Rc::clone(scope));
             let own = Definition { document, scope, name: entry.name.into() };
             let layers = self.lineage(own, !includes.is_null())?;
@@ -211,6 +244,7 @@ impl Loader<'_> {
         while let Some(child) = next.take() {
             lineage.push(child.clone());
             lineage.extend(included.drain(..).rev());
+            service::KEYS.refuse_misplaced(child.field()?, HOMES)?;
             service::KEYS.check(child.field()?, &mut self.log.fields)?;
             let extends = child.field()?.get("extends")?;
             if extends.is_null() || extends.tag == Tag::Reset {

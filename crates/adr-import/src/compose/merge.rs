@@ -8,7 +8,16 @@ use super::variables::Variables;
 use crate::import::Log;
 use crate::problem::{Place, Result, code};
 use crate::writer::Amount;
-use crate::yaml::{Field, Keys, Tag};
+use crate::yaml::{Field, Homes, Keys, Tag};
+
+pub(super) const HOMES: &Homes = &[
+    (
+        "depends_on links networks network_mode volumes volumes_from secrets configs ports profiles
+        container_name extends",
+        "directly under a service",
+    ),
+    ("replicas", "under `deploy`"),
+];
 
 /// A name, and where a service mentions it.
 #[derive(Clone)]
@@ -28,6 +37,7 @@ pub(super) struct Merger<'a> {
 
 impl Merger<'_> {
     pub(super) fn check(&mut self, keys: Keys, mapping: Field<'_>) -> Result<()> {
+        keys.refuse_misplaced(mapping, HOMES)?;
         keys.check(mapping, &mut self.log.fields)
     }
 
@@ -136,6 +146,21 @@ pub(super) fn surviving_entries<'a, T>(
         table.retain(|key, _| section.get(key).is_ok_and(|entry| entry.tag == Tag::None));
     }
     Ok(entries.into_iter().filter(|entry| entry.tag != Tag::Reset).collect())
+}
+
+/// Like [`surviving_entries`], but the first `floor` entries are another project's, and stay.
+pub(super) fn surviving_above<'a, T>(
+    section: Field<'a>,
+    table: &mut IndexMap<String, T>,
+    floor: usize,
+) -> Result<Vec<Field<'a>>> {
+    if section.tag == Tag::None && section.entries()?.all(|entry| entry.tag == Tag::None) {
+        return Ok(section.entries()?.collect());
+    }
+    let mut own = table.split_off(floor.min(table.len()));
+    let entries = surviving_entries(section, &mut own);
+    table.extend(own);
+    entries
 }
 
 /// Like [`surviving_entries`], for a list.

@@ -22,7 +22,12 @@ impl Merger<'_> {
                 let source = match &*text(item.get("type")?)? {
                     "volume" => text(item.get("source")?)?,
                     "" => unless_path(&text(item.get("source")?)?),
-                    _ => String::new(),
+                    "bind" | "tmpfs" | "npipe" | "cluster" | "image" => String::new(),
+                    unset if unset.contains('$') => String::new(),
+                    _ => {
+                        let types = "`volume`, `bind`, `tmpfs`, `npipe`, `cluster` or `image`";
+                        return Err(item.get("type")?.must_be(types));
+                    }
                 };
                 let target = text(item.get("target")?)?;
                 self.check(VOLUME_KEYS, item)?;

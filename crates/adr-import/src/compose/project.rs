@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 
-use super::merge::{Merger, surviving_entries};
+use super::merge::{Merger, surviving_above};
 use super::service::Service;
 use crate::problem::{Place, Result};
 use crate::yaml::{Field, Keys, Tag};
@@ -21,6 +21,9 @@ pub(super) struct Project {
     pub(super) profiles: Vec<String>,
 }
 
+/// How many entries each of the top-level sections has, services aside.
+pub(super) type Sizes = [usize; 5];
+
 /// One top-level section, such as `networks`, by key.
 #[derive(Default)]
 pub(super) struct Resources(pub(super) IndexMap<String, Resource>);
@@ -32,12 +35,31 @@ pub(super) struct Resource {
 }
 
 impl Project {
-    pub(super) fn merge_resources(&mut self, top: Field<'_>, merger: &Merger<'_>) -> Result<()> {
-        self.networks.merge(top.get("networks")?, merger)?;
-        self.volumes.merge(top.get("volumes")?, merger)?;
-        self.secrets.merge(top.get("secrets")?, merger)?;
-        self.configs.merge(top.get("configs")?, merger)?;
-        self.models.merge(top.get("models")?, merger)
+    /// `floors` are the [`sizes`](Self::sizes) from before the project that `top` is part of.
+    pub(super) fn merge_resources(
+        &mut self,
+        top: Field<'_>,
+        floors: Sizes,
+        merger: &Merger<'_>,
+    ) -> Result<()> {
+        for ((key, section), floor) in self.sections().into_iter().zip(floors) {
+            section.merge(top.get(key)?, floor, merger)?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn sizes(&mut self) -> Sizes {
+        self.sections().map(|(_, section)| section.0.len())
+    }
+
+    fn sections(&mut self) -> [(&'static str, &mut Resources); 5] {
+        [
+            ("networks", &mut self.networks),
+            ("volumes", &mut self.volumes),
+            ("secrets", &mut self.secrets),
+            ("configs", &mut self.configs),
+            ("models", &mut self.models),
+        ]
     }
 
     pub(super) fn is_enabled(&self, service: &Service) -> bool {
@@ -47,8 +69,8 @@ impl Project {
 }
 
 impl Resources {
-    fn merge(&mut self, section: Field<'_>, merger: &Merger<'_>) -> Result<()> {
-        for entry in surviving_entries(section, &mut self.0)? {
+    fn merge(&mut self, section: Field<'_>, floor: usize, merger: &Merger<'_>) -> Result<()> {
+        for entry in surviving_above(section, &mut self.0, floor)? {
             RESOURCE_KEYS.refuse_near_misses(entry)?;
             let new = || Resource { place: entry.place.clone(), name: None, external: false };
             let resource = self.0.entry(entry.name.to_owned()).or_insert_with(new);

@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 
-use super::merge::{Mention, Mentions, Merger, Unit, surviving_entries, surviving_items};
+use super::merge::{HOMES, Mention, Mentions, Merger, Unit, surviving_entries, surviving_items};
 use super::mounts::Mounts;
 use super::ports::Binding;
 use crate::problem::{Place, Result};
@@ -34,6 +34,8 @@ const DEPLOY_KEYS: Keys = Keys::new(
     "replicas resources",
     "mode endpoint_mode labels placement restart_policy rollback_config update_config",
 );
+const RESOURCES_KEYS: Keys = Keys::new("reservations", "limits");
+const RESERVED_KEYS: Keys = Keys::new("cpus memory", "devices generic_resources");
 
 const COUNT: Unit = (|text| text.parse::<u32>().ok().map(i64::from), "a whole number");
 const CPUS: Unit = (quantity::compose_millicores, "a number such as `0.5`");
@@ -139,10 +141,22 @@ impl Service {
                     if is_set {
                         merger.check(DEPLOY_KEYS, field)?;
                     }
+                    for (keys, path) in [
+                        (RESOURCES_KEYS, &["resources"][..]),
+                        (RESERVED_KEYS, &["resources", "reservations"]),
+                    ] {
+                        // After `!reset`, there may be a value of any shape.
+                        let mapping = field.probe(path).filter(|it| it.is_map());
+                        mapping.map(|it| merger.check(keys, it)).transpose()?;
+                    }
                     let reserved = |key| ["resources", "reservations", key];
                     merger.amount(field, &["replicas"], COUNT, &mut self.replicas)?;
                     merger.amount(field, &reserved("cpus"), CPUS, &mut self.millicores)?;
                     merger.amount(field, &reserved("memory"), BYTES, &mut self.memory)?;
+                }
+                // These are not read, but what follows them is easily indented too far.
+                "healthcheck" | "logging" | "develop" if field.is_map() => {
+                    Keys::new("", "").refuse_misplaced(field, HOMES)?;
                 }
                 _ => {}
             }

@@ -33,6 +33,10 @@ impl Variables {
         self.inherited.get(name).or_else(|| self.values.get(name)).map(String::as_str)
     }
 
+    pub(super) fn set(&mut self, name: &str, value: String) {
+        self.values.insert(name.to_owned(), value);
+    }
+
     /// What an included project starts with.
     pub(super) fn handed_down(&self) -> Self {
         let inherited = self.values.clone().into_iter().chain(self.inherited.clone()).collect();

@@ -1,6 +1,8 @@
 //! What the cluster's controllers make of the objects, once all are read.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
+
+use indexmap::IndexSet;
 
 use super::id::Id;
 use super::kind::Kind;
@@ -12,6 +14,7 @@ const MAX_OWNERS: usize = 8;
 
 pub(super) fn settle(objects: &mut Objects, provided: &[Provided]) {
     fold_owned(objects);
+    spread(objects);
     add_made(objects);
     default_replicas(objects);
     drop_shared_gateways(objects);
@@ -59,6 +62,23 @@ fn owner(objects: &Objects, owned: usize) -> Option<usize> {
     let hash = pods.labels.get("pod-template-hash").filter(|_| id.kind == Kind::ReplicaSet)?;
     let name = id.name.strip_suffix(hash.as_str())?.strip_suffix('-')?.to_owned();
     objects.get_index_of(&Id { kind: Kind::Deployment, namespace: id.namespace.clone(), name })
+}
+
+/// The files seldom tell a namespace's labels, so a copy is in each namespace that asks for one.
+fn spread(objects: &mut Objects) {
+    if objects.values().all(|object| object.spreads.is_empty()) {
+        return;
+    }
+    let mut wanted: HashMap<_, IndexSet<Id>> = HashMap::new();
+    for (_, id) in objects.values().flat_map(|object| object.references.keys()) {
+        wanted.entry((id.kind.clone(), id.name.clone())).or_default().insert(id.clone());
+    }
+    for object in objects.values_mut() {
+        for (id, place, parts) in std::mem::take(&mut object.spreads) {
+            let copies = wanted.get(&(id.kind, id.name)).into_iter().flatten();
+            object.makes.extend(copies.map(|id| (id.clone(), place.clone(), parts.clone())));
+        }
+    }
 }
 
 /// An object that is both written and made has the parts of both.

@@ -102,6 +102,10 @@ impl Found {
                 }
                 resources.push(resource);
             }
+            // A component cannot be built alone, so the advice must name what uses it.
+            for entry in top.get("components")?.items()? {
+                resources.push(normal(&folder.join(entry.required_text()?)));
+            }
         }
         Ok(Kustomization { folder, resources, objection })
     }

@@ -13,7 +13,7 @@ use crate::hint::did_you_mean;
 use crate::import::Log;
 use crate::problem::{Problem, Result, code};
 use crate::writer::Names;
-use crate::yaml::{self, Field, File};
+use crate::yaml::{self, Field, File, Keys};
 
 pub(super) struct Manifests<'a> {
     default_namespace: &'a str,
@@ -121,6 +121,10 @@ impl<'a> Manifests<'a> {
             (None, None)
         };
         let Some(name) = name else {
+            if manifest.probe(&["apiVersion"]).is_some() && manifest.probe(&["metadata"]).is_some()
+            {
+                Keys::new("kind", "").holding_secrets().refuse_near_misses(manifest)?;
+            }
             self.log.kinds.add("a document with no `kind`".into(), Some(manifest.place));
             return Ok(());
         };

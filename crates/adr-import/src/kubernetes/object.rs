@@ -31,6 +31,8 @@ pub(super) struct Object {
     pub(super) demands: IndexMap<Demand, Place>,
     /// The objects that a controller makes of it, each with its parts.
     pub(super) makes: Vec<(Id, Place, Option<BTreeSet<Part>>)>,
+    /// The same for what is made in every namespace, by kind and name.
+    pub(super) spreads: Vec<(Id, Place, Option<BTreeSet<Part>>)>,
     pub(super) amounts: Vec<(Measure, Amount)>,
 }
 
@@ -97,6 +99,7 @@ impl Object {
             parts: None,
             demands: IndexMap::new(),
             makes: Vec::new(),
+            spreads: Vec::new(),
             amounts: Vec::new(),
         }
     }
@@ -125,6 +128,12 @@ impl Part {
             Some(protocol) => Self::Port(format!("{name}/{protocol}")),
             None => Self::Port(name.to_owned()),
         }
+    }
+
+    /// The parts, unless a later tool fills in the name of one, which may then be any.
+    pub(super) fn all_known(parts: BTreeSet<Self>) -> Option<BTreeSet<Self>> {
+        let is_open = |part: &Self| part.name().contains('$') || part.name().contains("{{");
+        Some(parts).filter(|parts| !parts.iter().any(is_open))
     }
 
     pub(super) fn name(&self) -> &str {

@@ -46,12 +46,13 @@ const PROJECTION_KEYS: Keys = Keys::new(
 );
 const VARIABLE_KEYS: Keys = Keys::new("valueFrom", "name value").holding_secrets();
 const VALUE_FROM_KEYS: Keys =
-    Keys::new("secretKeyRef configMapKeyRef", "fieldRef resourceFieldRef fileKeyRef");
+    Keys::new("secretKeyRef configMapKeyRef fileKeyRef", "fieldRef resourceFieldRef");
 const PORT_KEYS: Keys = Keys::new("name protocol", "containerPort hostPort hostIP");
 const MOUNT_KEYS: Keys = Keys::new(
     "name subPath",
     "mountPath devicePath readOnly recursiveReadOnly mountPropagation subPathExpr",
 );
+const CLAIM_KEYS: Keys = Keys::new("resourceClaimName resourceClaimTemplateName", "name source");
 const ITEM_KEYS: Keys = Keys::new("key", "path mode");
 const ENV_FROM_KEYS: Keys = Keys::new("secretRef configMapRef", "prefix");
 const MENTION_KEYS: Keys =
@@ -112,6 +113,15 @@ impl Reader<'_> {
         let account = if account.text()?.is_some() { account } else { spec.get("serviceAccount")? };
         self.refer(Role::Uses, Kind::ServiceAccount, account)?;
         self.pull_secrets(Role::Uses, spec)?;
+        for claim in spec.get("resourceClaims")?.items()? {
+            self.check(CLAIM_KEYS, claim)?;
+            for (key, kind) in [
+                ("resourceClaimName", "ResourceClaim"),
+                ("resourceClaimTemplateName", "ResourceClaimTemplate"),
+            ] {
+                self.refer(Role::Needs, Kind::new(kind, ""), claim.get(key)?)?;
+            }
+        }
         let mut containers = Vec::new();
         for list in ["initContainers", "containers", "ephemeralContainers"] {
             containers.extend(spec.get(list)?.items()?);
@@ -149,6 +159,10 @@ impl Reader<'_> {
             self.check(VARIABLE_KEYS, variable)?;
             self.check(VALUE_FROM_KEYS, variable.get("valueFrom")?)?;
             self.mentions(variable, &IN_ENV)?;
+            let volume = variable.at(&["valueFrom", "fileKeyRef", "volumeName"])?;
+            if let Some(name) = volume.text()? {
+                self.demand_own(Part::Volume(name.to_owned()), volume);
+            }
         }
         for source in container.get("envFrom")?.items()? {
             self.check(ENV_FROM_KEYS, source)?;
@@ -169,9 +183,13 @@ impl Reader<'_> {
                 self.offer(Part::port(name, port.get("protocol")?.text()?));
             }
         }
+        Keys::new("postStart preStop", "").refuse_near_misses(container.get("lifecycle")?)?;
         for path in PROBES {
+            let probe = container.at(path)?;
+            Keys::new("httpGet tcpSocket", "").refuse_near_misses(probe)?;
             for action in ["httpGet", "tcpSocket"] {
-                let port = container.at(path)?.at(&[action, "port"])?;
+                Keys::new("port", "host path").refuse_near_misses(probe.get(action)?)?;
+                let port = probe.at(&[action, "port"])?;
                 if let Some(name) = port_name(port)? {
                     self.demand_own(own(name), port);
                 }
@@ -193,6 +211,7 @@ impl Reader<'_> {
             self.check(VOLUME_KEYS, volume)?;
             keyed.extend(self.mentions(volume, &IN_VOLUME[..2])?.map(|source| (name, source)));
             self.mentions(volume, &IN_VOLUME[2..])?;
+            self.check(Keys::new("sources", "defaultMode"), volume.get("projected")?)?;
             for source in volume.at(&["projected", "sources"])?.items()? {
                 self.check(PROJECTION_KEYS, source)?;
                 self.mentions(source, &IN_PROJECTION)?;

@@ -4,11 +4,13 @@ use std::collections::BTreeSet;
 
 use super::id::Id;
 use super::kind::{Kind, group_of};
+use super::labels;
 use super::object::{Demand, Measure, Object, Part, Reference, Role};
+use super::pod::Pods;
 use super::selector::Selector;
 use crate::import::Tally;
 use crate::problem::{Place, Result};
-use crate::yaml::{Field, Keys};
+use crate::yaml::{Field, Homes, Keys};
 
 const METADATA_KEYS: Keys = Keys::new(
     "name namespace labels annotations generateName uid ownerReferences",
@@ -23,6 +25,27 @@ const TARGET_KEYS: Keys = Keys::new("name namespace kind group apiVersion port",
 const POLICY_KEYS: Keys = Keys::new("podSelector", "policyTypes ingress egress");
 const BUDGET_KEYS: Keys =
     Keys::new("selector", "minAvailable maxUnavailable unhealthyPodEvictionPolicy");
+const SCALED_OBJECT_KEYS: Keys =
+    Keys::new("scaleTargetRef minReplicaCount maxReplicaCount", "idleReplicaCount");
+const STRATEGY_KEYS: Keys = Keys::new(
+    "canaryService stableService activeService previewService",
+    "canaryMetadata stableMetadata activeMetadata previewMetadata",
+);
+
+const HOMES: &Homes = &[
+    ("containers initContainers volumes imagePullSecrets serviceAccountName", "in a pod's `spec`"),
+    ("env envFrom volumeMounts", "in a container"),
+    ("valueFrom", "in an item of `env`"),
+    ("secretKeyRef configMapKeyRef", "under `valueFrom`"),
+    ("secretRef configMapRef", "in an item of `envFrom`"),
+    ("secret configMap persistentVolumeClaim", "in an item of `volumes`"),
+    ("secretName", "under a volume's `secret`, or in an item of `tls`"),
+    ("claimName", "under `persistentVolumeClaim`"),
+    ("template", "in the `spec` of a workload or a `jobTemplate`"),
+    ("matchLabels matchExpressions", "under a selector"),
+    ("backend", "in an item of `paths`"),
+    ("paths", "under `http`"),
+];
 
 /// Fills in one object.
 pub(super) struct Reader<'a> {
@@ -39,17 +62,20 @@ type Read = fn(&mut Reader<'_>, Field<'_>) -> Result<()>;
 pub(super) fn reader_for(name: &str, group: &str) -> Option<Read> {
     let is_in = |groups: &[&str]| group.is_empty() || groups.contains(&group);
     let is_gateway_api = is_in(&["gateway.networking.k8s.io"]);
+    let is_traefik = is_in(&["traefik.io", "traefik.containo.us"]);
     Some(match name {
         "HorizontalPodAutoscaler" if is_in(&["autoscaling"]) => |it, spec| {
             it.check(AUTOSCALER_KEYS, spec)?;
             it.autoscaler(spec, "scaleTargetRef", ["minReplicas", "maxReplicas"], 1)
         },
         "ScaledObject" if is_in(&["keda.sh"]) => |it, spec| {
+            SCALED_OBJECT_KEYS.refuse_near_misses(spec)?;
             it.autoscaler(spec, "scaleTargetRef", ["minReplicaCount", "maxReplicaCount"], 0)
         },
-        "VerticalPodAutoscaler" if is_in(&["autoscaling.k8s.io"]) => {
-            |it, spec| it.refer_by_kind(Role::Scales, spec.get("targetRef")?, "Deployment")
-        }
+        "VerticalPodAutoscaler" if is_in(&["autoscaling.k8s.io"]) => |it, spec| {
+            Keys::new("targetRef", "").refuse_near_misses(spec)?;
+            it.refer_by_kind(Role::Scales, spec.get("targetRef")?, "Deployment")
+        },
         "NetworkPolicy" if is_in(&["networking.k8s.io", "extensions"]) => |it, spec| {
             it.check(POLICY_KEYS, spec)?;
             it.policy(spec.get("podSelector")?)
@@ -66,9 +92,27 @@ pub(super) fn reader_for(name: &str, group: &str) -> Option<Read> {
         "UDPRoute" if is_gateway_api => |it, spec| it.gateway_route(spec, Some("UDP")),
         "Gateway" if is_gateway_api => |it, spec| it.gateway(spec),
         "Route" if is_in(&["route.openshift.io"]) => |it, spec| it.openshift_route(spec),
-        "IngressRoute" | "IngressRouteTCP" if is_in(&["traefik.io", "traefik.containo.us"]) => {
-            |it, spec| it.traefik_route(spec)
+        "IngressRoute" | "IngressRouteTCP" if is_traefik => |it, spec| it.traefik_route(spec, None),
+        "IngressRouteUDP" if is_traefik => |it, spec| it.traefik_route(spec, Some("UDP")),
+        "HTTPProxy" if is_in(&["projectcontour.io"]) => |it, spec| it.contour_proxy(spec),
+        "ValidatingWebhookConfiguration" | "MutatingWebhookConfiguration"
+            if is_in(&["admissionregistration.k8s.io"]) =>
+        {
+            |it, _| it.webhooks()
         }
+        "APIService" if is_in(&["apiregistration.k8s.io"]) => |it, spec| it.extension(spec),
+        "ClusterExternalSecret" if is_in(&["external-secrets.io"]) => {
+            |it, spec| it.cluster_external_secret(spec)
+        }
+        "SecretProviderClass" if is_in(&["secrets-store.csi.x-k8s.io"]) => {
+            |it, spec| it.secret_provider(spec)
+        }
+        "VaultStaticSecret" | "VaultDynamicSecret" | "VaultPKISecret"
+            if is_in(&["secrets.hashicorp.com"]) =>
+        {
+            |it, spec| it.vault_secret(spec)
+        }
+        "Bundle" if group == "trust.cert-manager.io" => |it, spec| it.trust_bundle(spec),
         "ExternalSecret" if is_in(&["external-secrets.io"]) => |it, spec| it.external_secret(spec),
         "SealedSecret" if is_in(&["bitnami.com"]) => |it, spec| it.sealed_secret(spec),
         "Certificate" if is_in(&["cert-manager.io"]) => |it, spec| it.certificate(spec),
@@ -114,6 +158,10 @@ impl<'a> Reader<'a> {
     }
 
     pub(super) fn check(&mut self, keys: Keys, mapping: Field<'_>) -> Result<()> {
+        // A custom resource may put a key wherever it likes.
+        if !matches!(self.id.kind, Kind::Other(_)) {
+            keys.refuse_misplaced(mapping, HOMES)?;
+        }
         keys.check(mapping, self.unknown)
     }
 
@@ -182,6 +230,7 @@ impl<'a> Reader<'a> {
         name: Field<'_>,
         parts: Option<BTreeSet<Part>>,
     ) -> Result<()> {
+        let parts = parts.and_then(Part::all_known);
         let made = self.named(kind, name)?.map(|id| (id, name.place.clone(), parts));
         self.object.makes.extend(made);
         Ok(())
@@ -247,7 +296,9 @@ impl<'a> Reader<'a> {
 
     /// A ClusterRole is most often the cluster's own, and so is any Role of its own namespaces.
     fn role_binding(&mut self) -> Result<()> {
+        Keys::new("roleRef", "").refuse_near_misses(self.manifest)?;
         let role = self.manifest.get("roleRef")?;
+        TARGET_KEYS.refuse_near_misses(role)?;
         if role.get("kind")?.text()? == Some("Role") && !self.id.namespace.starts_with("kube-") {
             self.refer_by_kind(Role::Needs, role, "Role")?;
         }
@@ -255,14 +306,24 @@ impl<'a> Reader<'a> {
     }
 
     fn rollout(&mut self, spec: Field<'_>) -> Result<()> {
+        Keys::new("workloadRef strategy", "").refuse_near_misses(spec)?;
+        Keys::new("canary blueGreen", "").refuse_near_misses(spec.get("strategy")?)?;
         self.refer_by_kind(Role::Needs, spec.get("workloadRef")?, "Deployment")?;
-        for (strategy, key) in [
-            ("canary", "canaryService"),
-            ("canary", "stableService"),
-            ("blueGreen", "activeService"),
-            ("blueGreen", "previewService"),
+        for (strategy, service, metadata) in [
+            ("canary", "canaryService", "canaryMetadata"),
+            ("canary", "stableService", "stableMetadata"),
+            ("blueGreen", "activeService", "activeMetadata"),
+            ("blueGreen", "previewService", "previewMetadata"),
         ] {
-            self.refer(Role::Needs, Kind::Service, spec.at(&["strategy", strategy, key])?)?;
+            let strategy = spec.at(&["strategy", strategy])?;
+            STRATEGY_KEYS.refuse_near_misses(strategy)?;
+            self.refer(Role::Needs, Kind::Service, strategy.get(service)?)?;
+            // The pods that play this role get more labels.
+            let added = labels::read(strategy.at(&[metadata, "labels"])?)?;
+            if let Some(template) = self.object.pods.first().filter(|_| !added.is_empty()) {
+                let labels = template.labels.clone().into_iter().chain(added).collect();
+                self.object.pods.push(Pods { labels, ..Pods::new(self.id.clone()) });
+            }
         }
         Ok(())
     }

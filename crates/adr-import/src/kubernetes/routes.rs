@@ -48,8 +48,7 @@ impl Reader<'_> {
         }
         // Only a headless Service may have no port, so any other without one is a fragment.
         let is_whole = !ports.is_empty() || spec.get("clusterIP")?.text()? == Some("None");
-        let is_known = ports.iter().all(|port| !port.name().contains('$'));
-        self.object.parts = (is_whole && is_known).then_some(ports);
+        self.object.parts = Part::all_known(ports).filter(|_| is_whole);
         Ok(())
     }
 
@@ -93,6 +92,12 @@ impl Reader<'_> {
         self.check(ROUTE_KEYS, spec)?;
         for parent in spec.get("parentRefs")?.items()? {
             self.refer_by_kind(Role::Needs, parent, "Gateway")?;
+            // A section is a Gateway's listener, or in a mesh a Service's port.
+            let (section, parent) =
+                (parent.get("sectionName")?, self.named_by_kind(parent, "Gateway")?);
+            if let Some((name, parent)) = section.text()?.zip(parent) {
+                self.demand(Demand::Of(parent, Part::port(name, None)), section.place);
+            }
         }
         for rule in spec.get("rules")?.items()? {
             self.check(ROUTE_RULE_KEYS, rule)?;
@@ -108,7 +113,11 @@ impl Reader<'_> {
     }
 
     pub(super) fn gateway(&mut self, spec: Field<'_>) -> Result<()> {
+        Keys::new("listeners", "").refuse_near_misses(spec)?;
+        let mut names = BTreeSet::new();
         for listener in spec.get("listeners")?.items()? {
+            names.extend(listener.get("name")?.text()?.map(|name| Part::port(name, None)));
+            Keys::new("certificateRefs", "").refuse_near_misses(listener.get("tls")?)?;
             for certificate in listener.at(&["tls", "certificateRefs"])?.items()? {
                 let secret = self.named_by_kind(certificate, "Secret")?;
                 self.tls_secret(
@@ -117,10 +126,13 @@ impl Reader<'_> {
                 )?;
             }
         }
+        self.object.parts = Part::all_known(names);
         Ok(())
     }
 
     pub(super) fn openshift_route(&mut self, spec: Field<'_>) -> Result<()> {
+        Keys::new("alternateBackends port", "host path").refuse_near_misses(spec)?;
+        Keys::new("targetPort", "").refuse_near_misses(spec.get("port")?)?;
         let port = spec.at(&["port", "targetPort"])?;
         for backend in [spec.get("to")?].into_iter().chain(spec.get("alternateBackends")?.items()?)
         {
@@ -131,9 +143,52 @@ impl Reader<'_> {
         Ok(())
     }
 
-    pub(super) fn traefik_route(&mut self, spec: Field<'_>) -> Result<()> {
+    pub(super) fn traefik_route(&mut self, spec: Field<'_>, protocol: Option<&str>) -> Result<()> {
+        Keys::new("routes", "").refuse_near_misses(spec)?;
         for route in spec.get("routes")?.items()? {
-            route.get("services")?.items()?.try_for_each(|backend| self.backend(backend, None))?;
+            self.services(route, protocol)?;
+        }
+        self.served_secret(spec.get("tls")?)
+    }
+
+    pub(super) fn contour_proxy(&mut self, spec: Field<'_>) -> Result<()> {
+        Keys::new("routes tcpproxy virtualhost", "").refuse_near_misses(spec)?;
+        for route in spec.get("routes")?.items()? {
+            self.services(route, None)?;
+        }
+        self.services(spec.get("tcpproxy")?, None)?;
+        self.served_secret(spec.at(&["virtualhost", "tls"])?)
+    }
+
+    pub(super) fn webhooks(&mut self) -> Result<()> {
+        Keys::new("webhooks", "").refuse_near_misses(self.manifest)?;
+        for webhook in self.manifest.get("webhooks")?.items()? {
+            Keys::new("clientConfig", "").refuse_near_misses(webhook)?;
+            self.extension(webhook.get("clientConfig")?)?;
+        }
+        Ok(())
+    }
+
+    /// The Service that the API server calls, for a webhook or an aggregated API.
+    pub(super) fn extension(&mut self, holder: Field<'_>) -> Result<()> {
+        Keys::new("service", "").refuse_near_misses(holder)?;
+        self.backend(holder.get("service")?, None)
+    }
+
+    fn services(&mut self, route: Field<'_>, protocol: Option<&str>) -> Result<()> {
+        Keys::new("services", "").refuse_near_misses(route)?;
+        route.get("services")?.items()?.try_for_each(|backend| self.backend(backend, protocol))
+    }
+
+    /// A `secretName`, which Contour lets start with a namespace.
+    fn served_secret(&mut self, tls: Field<'_>) -> Result<()> {
+        TLS_KEYS.refuse_near_misses(tls)?;
+        let name = tls.get("secretName")?;
+        if let Some(mut secret) = self.named(Kind::Secret, name)? {
+            if let Some((namespace, name)) = secret.name.split_once('/') {
+                (secret.namespace, secret.name) = (namespace.to_owned(), name.to_owned());
+            }
+            self.refer_to(Role::Needs, secret, name.place, false);
         }
         Ok(())
     }

@@ -5,7 +5,7 @@ use std::fmt;
 use super::labels;
 use super::pod::{Labels, Pods};
 use crate::import::Tally;
-use crate::problem::{Place, Result};
+use crate::problem::{Place, Result, code};
 use crate::yaml::{Field, Keys};
 
 const KEYS: Keys = Keys::new("matchLabels matchExpressions", "");
@@ -37,6 +37,13 @@ impl Selector {
     /// `matchLabels` and `matchExpressions`.
     pub(super) fn read(field: Field<'_>, unknown: &mut Tally) -> Result<Self> {
         KEYS.check(field, unknown)?;
+        // A label here would be dropped, and leave a selector that selects every pod.
+        if let Some(label) = field.entries()?.find(|it| it.text().is_ok_and(|text| text.is_some()))
+            && !["matchLabels", "matchExpressions"].contains(&label.name)
+        {
+            let message = format!("the labels of {} go under `matchLabels`", code(field.name));
+            return Err(label.place.problem(message));
+        }
         let mut expressions = Vec::new();
         for expression in field.get("matchExpressions")?.items()? {
             EXPRESSION_KEYS.check(expression, unknown)?;

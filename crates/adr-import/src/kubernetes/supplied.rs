@@ -9,10 +9,11 @@ use super::pod::Pods;
 use crate::hint::did_you_mean;
 use crate::problem::{Problem, Result, code};
 
-/// What every cluster has: in one namespace, or in each.
-static BUILT_IN: [(Kind, Option<&str>, &str); 4] = [
+/// What a cluster has: in one namespace, or in each.
+static BUILT_IN: [(Kind, Option<&str>, &str); 5] = [
     (Kind::ServiceAccount, None, "default"),
     (Kind::ConfigMap, None, "kube-root-ca.crt"),
+    (Kind::ConfigMap, None, "openshift-service-ca.crt"),
     (Kind::ConfigMap, Some("kube-system"), "extension-apiserver-authentication"),
     (Kind::Service, Some("default"), "kubernetes"),
 ];

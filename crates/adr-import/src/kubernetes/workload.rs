@@ -5,7 +5,7 @@ use super::object::{Measure, Role};
 use super::pod::Pods;
 use super::reader::Reader;
 use crate::problem::Result;
-use crate::yaml::Field;
+use crate::yaml::{Field, Keys};
 
 /// How far below a custom resource's `spec` a pod template is looked for.
 const MAX_DEPTH: usize = 5;
@@ -13,6 +13,11 @@ const MAX_DEPTH: usize = 5;
 impl Reader<'_> {
     pub(super) fn workload(&mut self) -> Result<()> {
         let (kind, spec) = (&self.id.kind, self.manifest.get("spec")?);
+        if *kind == Kind::CronJob {
+            let job = spec.get("jobTemplate")?;
+            self.check(Keys::new("spec", "metadata"), job)?;
+            Kind::Job.spec_keys().map(|keys| self.check(keys, job.get("spec")?)).transpose()?;
+        }
         let templates = match kind.pod_path() {
             Some(path) => vec![self.manifest.at(path)?],
             None => custom_templates(spec),
@@ -32,10 +37,11 @@ impl Reader<'_> {
             }
             self.pods(template, pods)?;
         }
+        // A custom resource's `replicas` may have any shape.
+        let replicas = spec.probe(&["replicas"]).filter(|it| !is_custom || it.number().is_ok());
+        replicas.map(|it| self.measure(Measure::Replicas, it, None)).transpose()?;
         if !is_whole || matches!(kind, Kind::Pod | Kind::CronJob) {
-            // A custom resource's `replicas` may have any shape.
-            let replicas = spec.probe(&["replicas"]).filter(|it| it.number().is_ok());
-            return replicas.map_or(Ok(()), |it| self.measure(Measure::Replicas, it, None));
+            return Ok(());
         }
         let has_form =
             ["matchLabels", "matchExpressions"].iter().any(|it| selector.probe(&[it]).is_some());
@@ -46,7 +52,7 @@ impl Reader<'_> {
         if kind.name().starts_with("StatefulSet") {
             self.refer(Role::Needs, Kind::Service, spec.get("serviceName")?)?;
         }
-        self.measure(Measure::Replicas, spec.get("replicas")?, None)
+        Ok(())
     }
 }
 

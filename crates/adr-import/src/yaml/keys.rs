@@ -8,6 +8,9 @@ use crate::problem::{Result, code};
 
 const UNNAMED: &str = "a key";
 
+/// Keys that hold references, as words, and where they belong.
+pub(crate) type Homes = [(&'static str, &'static str)];
+
 /// The keys of one kind of mapping, as words.
 #[derive(Clone, Copy)]
 pub(crate) struct Keys {
@@ -30,6 +33,23 @@ impl Keys {
     /// For a mapping whose other keys are too many, or change too often, to be listed.
     pub(crate) fn refuse_near_misses(self, mapping: Field<'_>) -> Result<()> {
         self.check(mapping, &mut Tally::default())
+    }
+
+    /// Refuses an unknown key that is among `elsewhere`. Wrong indentation hides a reference as
+    /// well as wrong spelling does.
+    pub(crate) fn refuse_misplaced(self, mapping: Field<'_>, elsewhere: &Homes) -> Result<()> {
+        let known = self.read.split_ascii_whitespace().chain(self.others.split_ascii_whitespace());
+        for entry in mapping.entries()? {
+            if entry.is_empty() || known.clone().any(|word| word == entry.name) {
+                continue;
+            }
+            let has_it = |keys: &str| keys.split_ascii_whitespace().any(|it| it == entry.name);
+            if let Some((_, home)) = elsewhere.iter().find(|(keys, _)| has_it(keys)) {
+                let message = format!("`{}` is not known here: it belongs {home}", entry.name);
+                return Err(entry.place.problem(message));
+            }
+        }
+        Ok(())
     }
 
     /// Refuses a near miss of a key that is read, and counts any other unknown key.

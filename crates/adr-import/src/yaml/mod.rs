@@ -10,6 +10,6 @@ mod tree;
 
 pub(crate) use field::Field;
 pub(crate) use file::{File, decode, locate, read_text};
-pub(crate) use keys::Keys;
+pub(crate) use keys::{Homes, Keys};
 pub(crate) use template::helm_line;
 pub(crate) use tree::{Node, Tag};

@@ -217,3 +217,60 @@ fn a_misspelt_reference_is_refused() {
         );
     }
 }
+
+fn manifest(kind: &str, rest: &str) -> Result<Import, Problem> {
+    kubernetes(format!("{{kind: {kind}, metadata: {{name: x}}, {rest}}}"))
+}
+
+fn service(rest: &str) -> Result<Import, Problem> {
+    compose(format!("services: {{a: {{image: x, {rest}}}}}"))
+}
+
+#[test]
+fn a_reference_at_the_wrong_depth_is_refused() {
+    for (kind, rest, key) in [
+        ("Pod", "spec: {envFrom: [a]}", "envFrom"),
+        ("Pod", "spec: {containers: [{volumes: [a]}]}", "volumes"),
+        ("Pod", "spec: {containers: [{env: [{secretKeyRef: {name: a}}]}]}", "secretKeyRef"),
+        ("Pod", "spec: {volumes: [{secret: , secretName: a}]}", "secretName"),
+        ("Deployment", "spec: {serviceAccountName: a}", "serviceAccountName"),
+        ("CronJob", "spec: {jobTemplate: {template: {spec: {}}}}", "template"),
+    ] {
+        refused(manifest(kind, rest), &format!("k.yaml:1: `{key}` is not known here: it belongs"));
+    }
+    assert!(manifest("Fleet", "spec: {template: {spec: {containers: [], env: [a]}}}").is_ok());
+    for holder in ["build", "deploy", "healthcheck"] {
+        let result = service(&format!("{holder}: {{depends_on: [b]}}"));
+        refused(result, "c.yaml:1: `depends_on` is not known here: it belongs directly under");
+    }
+}
+
+#[test]
+fn a_near_miss_is_refused_at_any_depth() {
+    for (kind, rest, key) in [
+        ("Pod", "spec: {containers: [{livenessProbe: {httpget: }}]}", "httpget"),
+        ("Pod", "spec: {volumes: [{projected: {source: }}]}", "source"),
+        ("CronJob", "spec: {jobTemplate: {spec: {templat: }}}", "templat"),
+        ("ScaledObject", "spec: {idleReplicaCount: 0, scaleTargetref: }", "scaleTargetref"),
+        ("VerticalPodAutoscaler", "spec: {targetref: }", "targetref"),
+        ("Gateway", "spec: {listeners: [{tls: {certificateRef: }}]}", "certificateRef"),
+        ("IngressRoute", "spec: {routes: [{service: }]}", "service"),
+        ("RoleBinding", "roleref: ", "roleref"),
+        ("Rollout", "spec: {strategy: {bluegreen: }}", "bluegreen"),
+    ] {
+        refused(manifest(kind, rest), &format!("k.yaml:1: `{key}` is not known here: did you"));
+    }
+    refused(kubernetes("{apiVersion: v1, Kind: Pod, metadata: {name: x}}"), "k.yaml:1: a key is");
+    refused(service("deploy: {resources: {reservation: }}"), "c.yaml:1: `reservation` is not");
+    refused(service("deploy: {resources: {reservations: {cpu: 1}}}"), "c.yaml:1: `cpu` is not");
+    assert!(service("deploy: {resources: !reset []}").is_ok());
+    refused(service("volumes: [{type: volum, source: v}]"), "c.yaml:1: `type` must be `volume`");
+}
+
+#[test]
+fn labels_outside_match_labels_are_refused() {
+    for (kind, key) in [("Deployment", "selector"), ("NetworkPolicy", "podSelector")] {
+        let result = manifest(kind, &format!("spec: {{{key}: {{app: a}}}}"));
+        refused(result, &format!("k.yaml:1: the labels of `{key}` go under `matchLabels`"));
+    }
+}

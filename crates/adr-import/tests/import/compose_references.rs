@@ -224,3 +224,27 @@ fn a_near_miss_of_a_key_that_is_read_is_refused() {
         assert!(problem.message().ends_with(&format!("did you mean `{meant}`?")), "{problem}");
     }
 }
+
+#[test]
+fn the_name_of_the_project_is_a_variable() {
+    let yaml = "name: shop\nservices: {a: {image: x, networks: ['${COMPOSE_PROJECT_NAME}']}}\nnetworks: {shop: }";
+    assert_eq!(broken(&files(&[("c.yaml", yaml)]).unwrap()), [""; 0]);
+    let renamed = files(&[("c.yaml", yaml), (".env", "COMPOSE_PROJECT_NAME=other")]).unwrap();
+    assert_eq!(broken(&renamed), ["compose-network-defined"]);
+}
+
+#[test]
+fn an_included_project_overrides_only_itself() {
+    let import = files(&[
+        ("c.yaml", "include: [a.yaml, {path: [b.yaml, over.yaml]}]"),
+        ("a.yaml", "services: {a: {image: x, networks: [n]}}\nnetworks: {n: }"),
+        ("b.yaml", "services: {b: {image: x}}\nnetworks: {m: }"),
+        (
+            "over.yaml",
+            "services: !override {c: {image: x, networks: [n]}}\nnetworks: !override {k: }",
+        ),
+    ])
+    .unwrap();
+    assert_eq!(edges(&import, "Service"), ["a", "c"]);
+    assert_eq!(edges(&import, "Network"), ["network/k", "network/n"]);
+}

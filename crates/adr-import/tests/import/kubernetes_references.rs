@@ -307,3 +307,111 @@ fn a_kustomization_that_changes_its_resources_is_refused() {
         assert!(said.ends_with("`kubectl kustomize 'my app' | adr import kubernetes -`"), "{said}");
     }
 }
+
+#[test]
+fn the_advice_names_the_overlay_that_uses_a_component() {
+    let said = folder(&[
+        ("a/kustomization.yaml", "kind: Component\npatches: [{path: p.yaml}]"),
+        ("b/kustomization.yaml", "components: [../a]"),
+    ]);
+    assert!(said.unwrap_err().message().contains("`kubectl kustomize b |"));
+}
+
+#[test]
+fn other_operators_make_secrets_too() {
+    let user = pod("volumes: [{secret: {secretName: ?, items: [{key: a}]}}]");
+    let elsewhere = user.replace("name: p", "name: p, namespace: far");
+    let everywhere = "spec: {externalSecretSpec: {data: [{secretKey: a}]}}";
+    for (user, maker) in [
+        (
+            &user,
+            object(
+                "SecretProviderClass",
+                "spec: {secretObjects: [{secretName: x, data: [{key: a}]}]}",
+            ),
+        ),
+        (&user, object("VaultStaticSecret", "spec: {destination: {name: x, create: true}}")),
+        (&elsewhere, object("ClusterExternalSecret", everywhere)),
+        (
+            &elsewhere,
+            object(
+                "Bundle",
+                "apiVersion: trust.cert-manager.io/v1, spec: {target: {secret: {key: a}}}",
+            ),
+        ),
+    ] {
+        assert_checked(&[user, &maker], ["x", "y"], "reference-resolves");
+    }
+    let maker = object("ClusterExternalSecret", &everywhere.replace(": a}", ": ?}"));
+    assert_checked(&[&elsewhere.replace('?', "x"), &maker], ["a", "b"], "k8s-key-exists");
+    let supplied = pod("volumes: [{configMap: {name: openshift-service-ca.crt}}]");
+    assert_eq!(broken(&import(&[&supplied])), [""; 0]);
+}
+
+#[test]
+fn keys_that_the_files_do_not_spell_may_be_any() {
+    let user = pod("volumes: [{secret: {secretName: x, items: [{key: a}]}}]");
+    for secret in [
+        object("Secret", "data: {'${KEY}': eA==}"),
+        object("ExternalSecret", "spec: {target: {template: {data: {'{{ .key }}': b}}}}"),
+        object("SealedSecret", "spec: {encryptedData: {b: c}}")
+            .replace("name: x", "name: x, annotations: {sealedsecrets.bitnami.com/patch: 'true'}"),
+    ] {
+        assert_eq!(broken(&import(&[&user, &secret])), [""; 0], "{secret}");
+    }
+}
+
+#[test]
+fn custom_workloads_have_their_own_labels_and_replicas() {
+    let spec = "selector: {matchLabels: {app: a}}, template: {metadata: {labels: {app: a}}, spec: {containers: []}}";
+    let strategy = "strategy: {canary: {stableMetadata: {labels: {role: stable}}}}";
+    let rollout = object("Rollout", &format!("spec: {{{spec}, {strategy}}}"));
+    let service = object("Service", "spec: {selector: {app: a, role: ?}}");
+    assert_checked(&[&rollout, &service], ["stable", "other"], "service-selects");
+    let share = object("Fleet", &format!("spec: {{{spec}, replicas: 50%}}"));
+    assert_eq!(broken(&import(&[&share])), [""; 0]);
+}
+
+#[test]
+fn proxies_and_the_api_server_call_services() {
+    let service = object("Service", "spec: {ports: [{port: 80}, {port: 80, protocol: UDP}]}");
+    for (kind, rest) in [
+        ("HTTPProxy", "spec: {routes: [{services: [@]}]}"),
+        ("HTTPProxy", "spec: {tcpproxy: {services: [@]}}"),
+        ("IngressRouteUDP", "spec: {routes: [{services: [@]}]}"),
+        ("MutatingWebhookConfiguration", "webhooks: [{clientConfig: {service: @}}]"),
+        ("APIService", "spec: {service: @}"),
+    ] {
+        let caller = |backend| object(kind, &rest.replace('@', backend));
+        assert_checked(&[&service, &caller("{name: ?}")], ["x", "y"], "k8s-route-resolves");
+        assert_checked(&[&service, &caller("{name: x, port: ?}")], ["80", "81"], "k8s-port-exists");
+    }
+    for proxy in [
+        object("IngressRoute", "spec: {tls: {secretName: ?}}"),
+        object("HTTPProxy", "spec: {virtualhost: {tls: {secretName: default/?}}}"),
+    ] {
+        assert_checked(&[&object("Secret", ""), &proxy], ["x", "y"], "k8s-need-resolves");
+    }
+}
+
+#[test]
+fn a_route_names_a_listener_of_its_gateway() {
+    let route = object("HTTPRoute", "spec: {parentRefs: [{name: x, sectionName: ?}]}");
+    let gateway = object("Gateway", "spec: {listeners: [{name: https}]}");
+    assert_checked(&[&route, &gateway], ["https", "http"], "k8s-port-exists");
+    assert_eq!(broken(&import(&[&route.replace('?', "shared")])), [""; 0]);
+}
+
+#[test]
+fn a_pod_names_device_claims_and_files_of_variables() {
+    let claim = pod("resourceClaims: [{name: gpu, resourceClaimTemplateName: ?}]");
+    assert_checked(
+        &[&claim, &object("ResourceClaimTemplate", "")],
+        ["x", "y"],
+        "k8s-need-resolves",
+    );
+    let file = pod(
+        "volumes: [{name: v}], containers: [{env: [{valueFrom: {fileKeyRef: {volumeName: ?}}}]}]",
+    );
+    assert_checked(&[&file], ["v", "w"], "k8s-volume-exists");
+}

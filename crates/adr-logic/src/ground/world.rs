@@ -16,6 +16,8 @@ pub enum Value {
     Fresh(u32),
     /// Some node that the graph does not have. It may be any fresh one.
     Newcomer,
+    /// Some node that the graph does not have, and that is no fresh one.
+    Stray,
     /// Any node at all.
     Unknown,
 }
@@ -60,15 +62,16 @@ impl Value {
 
     /// Whether it stands for one certain node.
     pub fn is_known(self) -> bool {
-        !matches!(self, Self::Newcomer | Self::Unknown)
+        !matches!(self, Self::Newcomer | Self::Stray | Self::Unknown)
     }
 
     /// Whether two values are one node, if that is certain.
     pub(super) fn equals(self, other: Self) -> Option<bool> {
         match (self, other) {
             (Self::Unknown, _) | (_, Self::Unknown) => None,
-            (Self::Newcomer, Self::Newcomer | Self::Fresh(_))
-            | (Self::Fresh(_), Self::Newcomer) => None,
+            (Self::Newcomer, Self::Newcomer | Self::Fresh(_) | Self::Stray)
+            | (Self::Fresh(_) | Self::Stray, Self::Newcomer)
+            | (Self::Stray, Self::Stray) => None,
             _ => Some(self == other),
         }
     }

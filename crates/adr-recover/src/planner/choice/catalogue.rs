@@ -1,16 +1,17 @@
 //! The sites of a forest with their forms, and how far each has been looked into.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::explore::{Placeholders, explore};
-use super::forms::{Form, Reading, Repertoire, Shape};
+use super::forms::{Form, Reading, Repertoire, Shape, Symbol};
 use super::interest::Interest;
 use super::outline::Outlines;
 use super::sites::{Cut, Part};
 use crate::Limit;
-use crate::graph::EdgeType;
+use crate::graph::{EdgeType, NodeType};
 use crate::logic::ground::Value;
 use crate::logic::{Fact, Violation};
 use crate::planner::{NEVER, Planner};
@@ -36,6 +37,8 @@ pub(super) struct Catalogue {
     pub(super) cut: Cut,
     /// One for each site of the cut.
     pub(super) sites: Vec<Site>,
+    /// For each type that an action takes, the nodes that some form creates.
+    pub(super) offered: FxHashMap<NodeType, Vec<Value>>,
     pub(super) breadth: usize,
     /// The roots of the sites whose holes are filled before any other's.
     pub(super) urgent: FxHashSet<VertexId>,
@@ -53,16 +56,28 @@ pub(super) struct Site {
     pub(super) repertoire: Rc<Repertoire>,
     /// What a form that is not listed, and yet matters, costs at least, or `NEVER`.
     pub(super) frontier: u64,
+    /// The key of the first node that it may create.
+    pub(super) fresh: u32,
     key: Key,
 }
 
 impl Catalogue {
     pub(super) fn new(planner: &Planner<'_>) -> Self {
         let (style, system) = (planner.trial.style, &*planner.trial.system);
-        let (cut, sites, urgent, merged, repertoires) = Default::default();
+        let (cut, sites, offered, urgent, merged, repertoires) = Default::default();
         let (interest, outlines) =
             (Interest::new(style, system.graph()), Outlines::new(style, system));
-        Self { interest, outlines, cut, sites, breadth: FIRST_BREADTH, urgent, merged, repertoires }
+        Self {
+            interest,
+            outlines,
+            cut,
+            sites,
+            offered,
+            breadth: FIRST_BREADTH,
+            urgent,
+            merged,
+            repertoires,
+        }
     }
 
     /// Cuts the forest, and explores each shape that is new or has been given more states.
@@ -99,6 +114,7 @@ impl Catalogue {
                     shape,
                     frontier: repertoire.frontier,
                     repertoire,
+                    fresh: 0,
                     key,
                 });
             }
@@ -116,10 +132,30 @@ impl Catalogue {
                 site.frontier = NEVER;
             }
         }
+        self.number_fresh_nodes();
         if !self.interest.domains.is_empty() {
             self.find_urgent_sites(planner, violations);
         }
         Ok(())
+    }
+
+    fn number_fresh_nodes(&mut self) {
+        let (mut next, mut offered) = (0, BTreeSet::new());
+        for site in &mut self.sites {
+            site.fresh = next;
+            for form in &site.repertoire.forms {
+                for &symbol in form.rows.iter().flat_map(|row| &row.nodes) {
+                    if let Symbol::Made(index) = symbol {
+                        next = next.max(site.fresh + index + 1);
+                    }
+                }
+                offered.extend(form.made.iter().map(|it| it.0).zip(site.fresh..));
+            }
+        }
+        self.offered = self.interest.domains.keys().map(|&ty| (ty, Vec::new())).collect();
+        for (ty, key) in offered {
+            self.offered.entry(ty).and_modify(|it| it.push(Value::Fresh(key)));
+        }
     }
 
     /// Those with an edge that a violation rests on, or on a node that one waits for an edge at.
@@ -164,6 +200,10 @@ impl Catalogue {
 }
 
 impl Site {
+    pub(super) fn reading<'r>(&'r self, holes: &'r [Value]) -> Reading<'r> {
+        Reading { nodes: &self.shape.nodes, holes, fresh: self.fresh }
+    }
+
     /// A link that can be bound and released for ever has endless forms, but to the invariants it is
     /// only bound or not. If each subset of the outline has a listed form, no other form matters.
     fn has_every_outcome(
@@ -180,7 +220,7 @@ impl Site {
         if interest.counts || outline.len() > FEW_ROWS || !outline.iter().all(is_plain) {
             return false;
         }
-        let reading = Reading { nodes: &self.shape.nodes, holes: &[], fresh: 0 };
+        let reading = self.reading(&[]);
         let is_free = |form: &&Form| {
             form.holes.is_empty()
                 && form.trace.duties.is_empty()

@@ -16,7 +16,7 @@ use crate::graph::{Argument, Mark, NodeId, NodeType};
 use crate::logic::Clause;
 use crate::logic::ground::Value;
 use crate::planner::solver::Price;
-use crate::planner::trial::{Digest, Move, Trial};
+use crate::planner::trial::{Digest, Move, NodeAddress, Trial};
 use crate::planner::{NEVER, Planner};
 use crate::track::{RootId, Vertex, VertexId};
 use crate::{Action, Limit};
@@ -55,6 +55,7 @@ struct View {
     /// The positions in `passed` of the holes: those in rows, in other vertices, and then the rest.
     holes: Vec<u32>,
     has_hole: bool,
+    made: Vec<(NodeType, NodeAddress)>,
 }
 
 struct Explorer<'e, 'a> {
@@ -187,10 +188,10 @@ impl Explorer<'_, '_> {
                 let holes = holes
                     .filter_map(|it| Some((graph.node_type(it)?, argument_of(graph, it))))
                     .collect();
-                let (rows, detours) = (view.rows.clone(), Vec::new());
+                let (rows, made, detours) = (view.rows.clone(), view.made.clone(), Vec::new());
                 let alike = listed.entry(rows.clone()).or_default();
                 self.repertoire
-                    .list(Form { price, state: index, rows, holes, trace, detours }, alike);
+                    .list(Form { price, state: index, rows, holes, made, trace, detours }, alike);
             }
             if !is_news {
                 continue;
@@ -240,11 +241,20 @@ impl Explorer<'_, '_> {
             (IndexSet::<u32>::new(), IndexSet::<NodeId>::new(), 0);
         let is_read =
             |vertex: &Vertex<'_>| vertex.is_present() && self.interest.is_read(vertex.ty());
-        if !state.passed.is_empty() {
-            let ends = self.root(trial)?.subtree().filter(is_read).flat_map(Vertex::nodes);
-            let passed = ends.filter_map(|end| state.passed.iter().position(|it| it == end));
-            holes.extend(passed.map(|it| it as u32));
+        // The nodes in rows are numbered first, so that equal rows mean the same.
+        let is_passable = !self.interest.domains.is_empty();
+        for vertex in self.root(trial)?.subtree().take_while(|_| is_passable).filter(is_read) {
+            for &node in vertex.nodes() {
+                match self.symbol(node, state) {
+                    Symbol::Hole(passed) => _ = holes.insert(passed),
+                    Symbol::Vague(_) => _ = made.insert(node),
+                    _ => {}
+                }
+            }
         }
+        let address =
+            |&node: &NodeId| trial.system.graph().node_type(node).zip(trial.address_of(node));
+        let offered = made.iter().map(address).collect::<Option<_>>()?;
         for vertex in self.root(trial)?.subtree() {
             let is_folded = vertex.is_present() && trial.folded.contains(&vertex.id());
             let identity =
@@ -277,6 +287,7 @@ impl Explorer<'_, '_> {
             has_fold,
             holes: holes.into_iter().collect(),
             has_hole,
+            made: offered,
         })
     }
 

@@ -5,7 +5,7 @@ use fastrand::Rng;
 use smallvec::SmallVec;
 
 use super::catalogue::{Catalogue, Site};
-use super::forms::{Form, Reading, Row, Symbol};
+use super::forms::{Form, Row, Symbol};
 use crate::Style;
 use crate::logic::Query;
 use crate::logic::ground::{Circuit, Grounder, Literal, Value};
@@ -34,13 +34,13 @@ impl<'f> Filler<'f> {
     /// For each site, how many fillings each of its forms may have. The urgent sites share the
     /// breadth, and what they leave goes to as many others, drawn at random, as it can fill in full.
     pub(super) fn allowances(&mut self, is_first: bool) -> Vec<usize> {
-        let Catalogue { sites, urgent, interest, breadth, .. } = self.catalogue;
+        let Catalogue { sites, urgent, interest, offered, breadth, .. } = self.catalogue;
         let count = |site: &Site| -> (usize, usize) {
             let forms = site.repertoire.forms.iter().filter(|form| !form.holes.is_empty());
             let size = |form: &Form| {
-                form.holes
-                    .iter()
-                    .fold(1, |size: usize, it| size.saturating_mul(interest.domains[&it.0].len()))
+                form.holes.iter().fold(1, |size: usize, it| {
+                    size.saturating_mul(interest.domains[&it.0].len() + offered[&it.0].len())
+                })
             };
             forms.fold((0, 0), |(forms, all), form| (forms + 1, all.saturating_add(size(form))))
         };
@@ -123,13 +123,23 @@ impl<'f> Filler<'f> {
         for hole in 0..form.holes.len() {
             let (mut longer, share) = (Vec::new(), allowance.div_ceil(fillings.len().max(1)));
             for filling in fillings {
-                let joined = self.join(site, conditions, &filling);
-                let domain = joined
-                    .as_ref()
-                    .unwrap_or(&self.catalogue.interest.domains[&form.holes[hole].0]);
-                let (start, stride) = self.walk(domain.len(), share);
+                let (ty, joined) = (form.holes[hole].0, self.join(site, conditions, &filling));
+                let live = joined.as_ref().unwrap_or(&self.catalogue.interest.domains[&ty]);
+                let mut fresh = &self.catalogue.offered[&ty][..];
+                if !fresh.is_empty()
+                    && !self.may_meet(
+                        site,
+                        conditions,
+                        &[&filling[..], &[Value::Newcomer]].concat(),
+                    )
+                {
+                    fresh = &[];
+                }
+                let count = live.len() + fresh.len();
+                let (start, stride) = self.walk(count, share);
+                let positions = (0..count).map(|step| (start + step * stride) % count);
                 let mut values =
-                    (0..domain.len()).map(|step| domain[(start + step * stride) % domain.len()]);
+                    positions.map(|at| *live.get(at).unwrap_or_else(|| &fresh[at - live.len()]));
                 let extended =
                     values.by_ref().map(|value| filling.iter().copied().chain([value]).collect());
                 longer.extend(
@@ -165,7 +175,7 @@ impl<'f> Filler<'f> {
         conditions: &[Condition<'f, '_>],
         filled: &[Value],
     ) -> Option<Vec<Value>> {
-        let reading = Reading { nodes: &site.shape.nodes, holes: filled, fresh: 0 };
+        let reading = site.reading(filled);
         let lists = conditions.iter().filter_map(|&(query, symbols)| {
             let parameter =
                 symbols.iter().position(|&it| it == Symbol::Hole(filled.len() as u32))?;
@@ -175,7 +185,7 @@ impl<'f> Filler<'f> {
     }
 
     fn may_meet(&mut self, site: &Site, conditions: &[Condition<'f, '_>], holes: &[Value]) -> bool {
-        let reading = Reading { nodes: &site.shape.nodes, holes, fresh: 0 };
+        let reading = site.reading(holes);
         conditions.iter().all(|&(query, symbols)| {
             self.grounder.may_hold(&mut self.circuit, query, &reading.values(symbols))
                 != Ok(Literal::FALSE)

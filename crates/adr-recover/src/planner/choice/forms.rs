@@ -58,6 +58,8 @@ pub(super) struct Form {
     pub(super) rows: Vec<Row>,
     /// The type of each hole, and what stands for it in the route.
     pub(super) holes: Vec<(NodeType, Argument)>,
+    /// The nodes in its rows that the route creates. Other sites may take them as arguments.
+    pub(super) made: Vec<(NodeType, NodeAddress)>,
     pub(super) trace: Trace,
     /// Dearer ways to the same edges. A model sees no use in them, but an order may need one.
     pub(super) detours: Vec<Form>,
@@ -167,15 +169,16 @@ impl Repertoire {
     }
 
     /// The steps to a form at another site of the same shape, with these nodes in its holes.
-    pub(super) fn route(&self, form: &Form, root: Vertex<'_>, holes: &[Value]) -> Option<Vec<Leg>> {
+    pub(super) fn route(
+        &self,
+        form: &Form,
+        root: Vertex<'_>,
+        holes: &[Argument],
+    ) -> Option<Vec<Leg>> {
         let vertices: Vec<VertexId> = root.subtree().map(Vertex::id).collect();
         let argument = |placeholder: &NodeAddress| {
             let hole = form.holes.iter().position(|it| NodeAddress::Old(it.1) == *placeholder)?;
-            match holes[hole] {
-                Value::Node(node) => Some(NodeAddress::Old(node.into())),
-                Value::Number(value) => Some(NodeAddress::Old(value.into())),
-                _ => None,
-            }
+            Some(NodeAddress::Old(holes[hole]))
         };
         let translated = self.legs(form.state).into_iter().map(|leg| {
             let at = match leg.at {

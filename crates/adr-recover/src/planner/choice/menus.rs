@@ -27,7 +27,7 @@ pub(super) enum Meaning {
     Unlisted {
         site: usize,
     },
-    /// A form with any filling that is not listed. If all are, it takes a node that the plan creates.
+    /// A form with any filling that is not listed. If all are, it takes a stray node.
     Unfilled {
         site: usize,
         form: usize,
@@ -85,10 +85,10 @@ pub(super) fn menus(
                     .into_iter()
                     .map(|holes| (form.price, Meaning::Form { site: index, form: number, holes })),
             );
-            // A hole may also take a node that the plan creates.
+            // A hole may also take a node that the plan creates, and that no listed form ends with.
             let may_be_new = form.holes.iter().any(|it| catalogue.interest.created.contains(&it.0));
             let rest =
-                if is_complete && form.holes.len() == 1 { Value::Newcomer } else { Value::Unknown };
+                if is_complete && form.holes.len() == 1 { Value::Stray } else { Value::Unknown };
             let holes = Filling::from_elem(rest, form.holes.len());
             if (may_be_new || !is_complete) && filler.is_possible(site, form, &holes) {
                 menu.push((

@@ -238,21 +238,17 @@ impl Attempt {
             self.restart(planner);
             return Ok(None);
         }
-        let routes = Routes { meanings: &self.model.meanings, catalogue };
-        let route = |choice: usize| Some((choice, routes.of(planner.trial.system, choice)?));
-        let (choices, chosen): (Vec<usize>, Vec<_>) =
-            solution.iter().copied().filter_map(route).unzip();
-        let variants = |planner: &Planner<'_>, position: usize, variation| match variation {
-            Variation::Arguments => routes.siblings(planner.trial.system, choices[position]),
-            Variation::Detour => routes.detours(planner.trial.system, choices[position]),
-        };
-        let played = match order(planner, &chosen, &variants, is_good)? {
-            // Other arguments may have undone a repair, so the nogoods must come from the chosen ones.
-            Err(stuck) if stuck.is_empty() => {
-                order(planner, &chosen, &|_, _, _| Vec::new(), is_good)?
-            }
-            played => played,
-        };
+        let is_form = |&choice: &usize| matches!(self.model.meanings[choice], Meaning::Form { .. });
+        let choices: Vec<usize> = solution.into_iter().filter(is_form).collect();
+        let chosen = (&Routes::new(&self.model.meanings, catalogue), &choices[..]);
+        let played =
+            match order(planner, chosen, &[Variation::Arguments, Variation::Detour], is_good)? {
+                // Other arguments may have undone a repair, so the nogoods must come from the chosen ones.
+                Err(stuck) if stuck.is_empty() => {
+                    order(planner, chosen, &[Variation::Detour], is_good)?
+                }
+                played => played,
+            };
         match played {
             Ok(route) => {
                 self.played = cost;
@@ -264,9 +260,7 @@ impl Attempt {
                 self.played = cost;
                 return Ok(None);
             }
-            Err(stuck) => self
-                .nogoods
-                .extend(stuck.iter().take(stuck.len().div_ceil(2)).map(|&it| choices[it])),
+            Err(stuck) => self.nogoods.extend(&stuck[..stuck.len().div_ceil(2)]),
         }
         self.restart(planner);
         Ok(None)

@@ -1,15 +1,16 @@
 //! The choices of every site, and the invariants and guards over them, as one problem.
 
+use std::collections::BTreeMap;
+
 use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::catalogue::Catalogue;
 use super::covers::Covers;
-use super::forms::Reading;
 use super::menus::{Meaning, Menu, Purpose, ROWS_PER_WORK, menus};
-use super::worlds::{Tally, Worlds, created_nodes};
+use super::worlds::{Tally, Worlds};
 use crate::logic::LogicError;
-use crate::logic::ground::{Grounder, Instance, Literal, Presence};
+use crate::logic::ground::{Grounder, Instance, Literal, Presence, Value};
 use crate::planner::solver::{Price, Problem, Tag};
 use crate::planner::{NEVER, Planner};
 use crate::track::{Vertex, VertexId};
@@ -73,18 +74,17 @@ impl Model {
                 model.worlds.add_edge(&catalogue.interest, leaf, covers.of(part.trunk))
             });
         }
-        let mut fresh = 0;
         for (site, menu) in menus.into_iter().enumerate() {
             planner.clock.work += menu.len() as u64;
             model.add_site(
                 planner,
                 catalogue,
-                (site, fresh),
+                site,
                 menu,
                 covers.of(catalogue.sites[site].part.trunk),
             );
-            fresh += created_nodes(&catalogue.sites[site]);
         }
+        model.require_makers(planner, catalogue);
         model.require_guards(planner, catalogue).map_err(|_| Limit::Time)?;
         let defaults = catalogue.interest.has_path.then(|| model.problem.defaults());
         model.require_invariants(planner, defaults.as_deref(), true)?;
@@ -152,7 +152,7 @@ impl Model {
         &mut self,
         planner: &Planner<'_>,
         catalogue: &mut Catalogue,
-        (index, fresh): (usize, u32),
+        index: usize,
         menu: Menu,
         is_covered: Literal,
     ) {
@@ -170,7 +170,7 @@ impl Model {
                 unlisted = Some(literal);
                 tally.add_unknown(literal);
             } else {
-                let reading = Reading { nodes: &site.shape.nodes, holes, fresh };
+                let reading = site.reading(holes);
                 tally.add(&catalogue.interest, &site.repertoire.forms[form], &reading, literal);
             }
             self.meanings.push(meaning);
@@ -195,6 +195,39 @@ impl Model {
         }
     }
 
+    /// A hole can take a fresh node only if a form is chosen that creates it.
+    fn require_makers(&mut self, planner: &Planner<'_>, catalogue: &Catalogue) {
+        let (mut makers, mut takers) =
+            (FxHashMap::<_, Vec<Literal>>::default(), BTreeMap::<_, Vec<Literal>>::new());
+        for (choice, meaning) in self.meanings.iter().enumerate() {
+            let (Meaning::Form { site, form, holes } | Meaning::Unfilled { site, form, holes, .. }) =
+                meaning
+            else {
+                continue;
+            };
+            let (site, literal) = (&catalogue.sites[*site], self.problem.literal(choice));
+            let form = &site.repertoire.forms[*form];
+            for (&(ty, _), key) in form.made.iter().zip(site.fresh..) {
+                makers.entry((ty, key)).or_default().push(literal);
+            }
+            for (&(ty, _), &value) in form.holes.iter().zip(holes) {
+                if let Value::Fresh(key) = value {
+                    takers.entry((ty, key)).or_default().push(literal);
+                }
+            }
+        }
+        for (node, takers) in takers {
+            let is_made = self.problem.circuit.any(makers.remove(&node).unwrap_or_default());
+            for taker in takers {
+                let (literal, tag) = (
+                    self.problem.circuit.any([!taker, is_made]),
+                    self.tag(planner, Label::Consistency),
+                );
+                self.problem.require(literal, tag);
+            }
+        }
+    }
+
     /// A form can be chosen only if each guard on its way may hold at some time.
     fn require_guards(
         &mut self,
@@ -211,7 +244,7 @@ impl Model {
                 continue;
             };
             let site = &catalogue.sites[site];
-            let reading = Reading { nodes: &site.shape.nodes, holes: &holes, fresh: 0 };
+            let reading = site.reading(&holes);
             for (action, clause, symbols) in &site.repertoire.forms[form].trace.duties {
                 let Some(guard) = style.guard(*action, *clause) else { continue };
                 let may_hold = grounder.may_hold(

@@ -1,7 +1,8 @@
 //! Putting the routes of many sites in an order that their guards allow.
 //!
 //! A whole route goes first if any can, so that a site that must be alone in some state is through
-//! it before the next one starts. A route that is refused waits until a step touches one of its nodes.
+//! it before the next one starts. A route that is refused waits until a step touches one of its nodes,
+//! and one that takes a fresh node waits for the route that creates it.
 //! The model hardly sees guards that clash. So a route that is refused for good tries other arguments,
 //! and in a deadlock one route steps aside: it takes a longer way to the same end.
 
@@ -9,18 +10,16 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
+use super::routes::{Routes, Way};
 use crate::Limit;
 use crate::graph::{Argument, Change, NodeId};
 use crate::planner::Planner;
-use crate::planner::trial::{Leg, Route};
+use crate::planner::trial::Route;
 
 /// How often it starts again, with the routes that got stuck at the front.
 const ATTEMPTS: usize = 4;
 
-/// For the position of a route, others that its site could take.
-pub(super) type Variants<'v> = &'v dyn Fn(&Planner<'_>, usize, Variation) -> Vec<Vec<Leg>>;
-
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Variation {
     /// The same steps with other arguments.
     Arguments,
@@ -30,31 +29,28 @@ pub(super) enum Variation {
 
 struct Schedule<'s, 'a> {
     planner: &'s mut Planner<'a>,
-    routes: Vec<Vec<Leg>>,
-    variants: Variants<'s>,
-    /// For each route, the depth of each of its steps that has been taken.
+    routes: Routes<'s>,
+    choices: &'s [usize],
+    variations: &'s [Variation],
+    /// For each choice, its steps once they are known, and the depth of each that has been taken.
+    ways: Vec<Option<Way<'s>>>,
     depths: Vec<Vec<Option<usize>>>,
     waiting: FxHashMap<NodeId, Vec<usize>>,
 }
 
-/// All the routes as one, if it `is_good`. If not, the positions of some that found no place.
+/// The routes of the choices as one, if it `is_good`. If not, some choices that found no place.
 pub(super) fn order(
     planner: &mut Planner<'_>,
-    routes: &[Vec<Leg>],
-    variants: Variants<'_>,
+    (routes, choices): (&Routes<'_>, &[usize]),
+    variations: &[Variation],
     is_good: fn(&mut Planner<'_>) -> bool,
 ) -> Result<Result<Route, Vec<usize>>, Limit> {
-    let (mut turns, mut stuck): (Vec<usize>, _) = ((0..routes.len()).collect(), Vec::new());
+    let (mut turns, mut stuck): (Vec<usize>, _) = ((0..choices.len()).collect(), Vec::new());
     for _ in 0..ATTEMPTS {
-        let depths = vec![Vec::new(); routes.len()];
-        let outcome = Schedule {
-            planner,
-            routes: routes.to_vec(),
-            variants,
-            depths,
-            waiting: FxHashMap::default(),
-        }
-        .run(turns.clone());
+        let (ways, depths) = choices.iter().map(|_| (None, Vec::new())).unzip();
+        let (routes, waiting) = (routes.clone(), FxHashMap::default());
+        let outcome = Schedule { planner, routes, choices, variations, ways, depths, waiting }
+            .run(turns.clone());
         let route = (outcome == Ok(Vec::new()) && is_good(planner)).then(|| planner.trial.route());
         planner.trial.unwind(0);
         stuck = outcome?;
@@ -65,7 +61,7 @@ pub(super) fn order(
         }
         turns.sort_by_key(|turn| !stuck.contains(turn));
     }
-    Ok(Err(stuck))
+    Ok(Err(stuck.into_iter().map(|it| choices[it]).collect()))
 }
 
 impl Schedule<'_, '_> {
@@ -82,15 +78,20 @@ impl Schedule<'_, '_> {
                     self.take(route, 1, &mut ready)?;
                 }
             }
-            if self.planner.trial.depth() == depth {
-                left.iter().try_for_each(|&route| self.vary(route, Variation::Arguments))?;
-            }
-            for &route in &left {
-                if self.planner.trial.depth() == depth {
-                    self.vary(route, Variation::Detour)?;
+            for &variation in self.variations {
+                let is_stuck = self.planner.trial.depth() == depth;
+                for &route in left.iter().filter(|_| is_stuck) {
+                    // One detour may free all the others.
+                    if self.vary(route, variation)? && variation == Variation::Detour {
+                        break;
+                    }
                 }
             }
-            left.retain(|&route| self.depths[route].len() < self.routes[route].len());
+            left.retain(|&route| {
+                let depths = &self.depths[route];
+                let done = self.ways[route].as_ref().filter(|way| way.legs.len() == depths.len());
+                done.inspect(|way| self.routes.finish(&self.planner.trial, way, depths)).is_none()
+            });
             if self.planner.trial.depth() == depth {
                 break;
             }
@@ -100,26 +101,29 @@ impl Schedule<'_, '_> {
 
     /// Turns a route that has not begun into its first variant that can: one with other arguments must
     /// be legal to its end and cause no violation, and of a detour the first step is enough.
-    fn vary(&mut self, route: usize, variation: Variation) -> Result<(), Limit> {
-        if !self.depths[route].is_empty() {
-            return Ok(());
-        }
-        let depth = self.planner.trial.depth();
-        for variant in (self.variants)(self.planner, route, variation) {
+    fn vary(&mut self, route: usize, variation: Variation) -> Result<bool, Limit> {
+        let (trial, choice) = (&mut self.planner.trial, self.choices[route]);
+        let ways = match variation {
+            _ if !self.depths[route].is_empty() => Vec::new(),
+            Variation::Arguments => self.routes.siblings(trial, choice),
+            Variation::Detour => self.routes.detours(trial, choice),
+        };
+        let depth = trial.depth();
+        for way in ways {
             self.planner.clock.count_step()?;
-            let (trial, mut depths) = (&mut self.planner.trial, Vec::new());
+            let mut depths = Vec::new();
             let mut advance = |leg| trial.advance(leg, &mut depths).is_ok();
             let has_begun = match variation {
-                Variation::Arguments => variant.iter().all(advance) && trial.is_flawless(),
-                Variation::Detour => variant.first().is_some_and(&mut advance),
+                Variation::Arguments => way.legs.iter().all(advance) && trial.is_flawless(),
+                Variation::Detour => way.legs.first().is_some_and(&mut advance),
             };
             if has_begun {
-                (self.routes[route], self.depths[route]) = (variant, depths);
-                break;
+                (self.ways[route], self.depths[route]) = (Some(way), depths);
+                return Ok(true);
             }
             trial.unwind(depth);
         }
-        Ok(())
+        Ok(false)
     }
 
     /// Takes up to `count` further steps of a route, or none. The routes that they wake are `ready`.
@@ -131,7 +135,9 @@ impl Schedule<'_, '_> {
     ) -> Result<(), Limit> {
         let (trial, depths) = (&mut self.planner.trial, &mut self.depths[route]);
         let (depth, done, mut touched) = (trial.depth(), depths.len(), Vec::new());
-        for leg in self.routes[route].iter().skip(done).take(count) {
+        let way = &mut self.ways[route];
+        *way = way.take().or_else(|| self.routes.of(trial, self.choices[route]));
+        for leg in way.iter().flat_map(|way| &way.legs).skip(done).take(count) {
             self.planner.clock.count_step()?;
             if trial.advance(leg, depths).is_err() {
                 let (step, arguments) = trial.resolve(leg, depths).unzip();

@@ -4,8 +4,8 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
-use super::catalogue::{Catalogue, Site};
-use super::forms::{Form, Reading, Row, Symbol};
+use super::catalogue::Catalogue;
+use super::forms::{Form, Reading, Row};
 use super::interest::Interest;
 use crate::Style;
 use crate::graph::{EdgeId, EdgeType, Graph};
@@ -181,9 +181,10 @@ pub(super) fn possibilities(catalogue: &mut Catalogue, style: &Style, system: &S
     let roots = || sites.iter().filter_map(|site| system.get(site.part.root));
     roots().flat_map(Vertex::subtree).filter(|it| it.is_present()).for_each(|leaf| add(leaf, true));
     let maybe = Presence::several(Literal::FALSE, Literal::TRUE);
-    for Site { repertoire, shape, .. } in sites.iter() {
-        let reading = Reading { nodes: &shape.nodes, holes: &[], fresh: 0 };
-        let rows = repertoire
+    for site in sites.iter() {
+        let reading = site.reading(&[]);
+        let rows = site
+            .repertoire
             .forms
             .iter()
             .skip(1)
@@ -199,14 +200,4 @@ pub(super) fn possibilities(catalogue: &mut Catalogue, style: &Style, system: &S
         rows.filter(|row| may_help(&row.0)).for_each(|(ty, values)| world.add(ty, &values, maybe));
     }
     world
-}
-
-/// How many nodes the forms of a site create at most.
-pub(super) fn created_nodes(site: &Site) -> u32 {
-    let symbols =
-        site.repertoire.forms.iter().flat_map(|form| &form.rows).flat_map(|row| &row.nodes);
-    symbols
-        .filter_map(|it| if let Symbol::Made(index) = it { Some(index + 1) } else { None })
-        .max()
-        .unwrap_or(0)
 }

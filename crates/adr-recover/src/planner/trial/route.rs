@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::{Refusal, Trial};
 use crate::Action;
-use crate::graph::Argument;
+use crate::graph::{Argument, NodeId};
 use crate::track::VertexId;
 
 /// An action at a vertex of the system as it is now.
@@ -83,13 +83,26 @@ impl Trial<'_> {
             Address::Old(id) => id,
             Address::Made { step, index } => *self.frames[depths[step]?].made.get(index)?,
         };
-        let arguments = leg.arguments.iter().map(|argument| match *argument {
+        let arguments = leg.arguments.iter().map(|&argument| self.resolve_node(argument, depths));
+        Some((Move { action: leg.action, at }, arguments.collect::<Option<_>>()?))
+    }
+
+    pub(in crate::planner) fn resolve_node(
+        &self,
+        node: NodeAddress,
+        depths: &[Option<usize>],
+    ) -> Option<Argument> {
+        match node {
             NodeAddress::Old(argument) => Some(argument),
             NodeAddress::Made { step, index } => {
                 self.frames[depths[step]?].made_nodes.get(index).map(|&node| node.into())
             }
-        });
-        Some((Move { action: leg.action, at }, arguments.collect::<Option<_>>()?))
+        }
+    }
+
+    /// For a node that one of the moves created.
+    pub(in crate::planner) fn address_of(&self, node: NodeId) -> Option<NodeAddress> {
+        self.made_nodes.get(&node).copied()
     }
 
     /// Pushes the next leg of a route, and notes its depth.

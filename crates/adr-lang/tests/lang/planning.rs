@@ -306,3 +306,19 @@ fn arguments_come_from_joining_the_invariants_too() {
     let told = obstacles(&format!("{text} add odd: Needs(j0, -1)")).concat();
     assert!(told.contains("j0") && told.contains("`suited`"), "{told}");
 }
+
+#[test]
+fn no_more_machines_are_rented_than_the_jobs_need() {
+    let slots: String = (0..12).map(|k| format!("slot{k}: Slot() ")).collect();
+    let plan = best(&jobs(
+        50,
+        &format!(
+            "edge Slot()  edge Rented(Host)  system {{ {slots} }}
+            production rent: Slot() {{ host: Rented(new_host) }} cost 3
+            production place[m: Host]: Waiting(j) {{ on: On(j, m) }}
+            invariant hosted: forall On(_, m). Rented(m)
+            invariant fits: forall Rented(m). count {{ On(_, m) }} <= 8"
+        ),
+    ));
+    assert_eq!((plan.cost(), plan.is_optimal()), (50 + 7 * 3, true));
+}

@@ -12,7 +12,10 @@ use crate::planner::clock::Clock;
 const SIZE_PER_SECOND: f64 = 15_000.0;
 const PROGRAM_SIZES: (f64, f64) = (4_000.0, 400_000.0);
 
-/// For a larger component, weaker problems are tried first.
+/// For a larger component, sums of its constraints are tried first.
+const SMALL: usize = 200;
+
+/// For a larger component, so is each family of its constraints alone.
 const LARGE: usize = 8_000;
 
 /// Copying or reading a problem costs one unit of work for so much of its size.
@@ -214,11 +217,12 @@ impl Pending {
     /// Largest first.
     fn all(problem: &Problem, may_be_infeasible: bool, clock: &mut Clock<'_>) -> Vec<Self> {
         let mut weaker = Vec::new();
-        if problem.size() > LARGE {
+        if problem.size() > SMALL {
             weaker.extend(problem.surrogates().into_iter().map(|it| (Some(it), true)));
-            let probes = if may_be_infeasible { problem.by_family() } else { Vec::new() };
-            weaker.extend(probes.into_iter().map(|it| (Some(it), false)));
             clock.work += (4 * problem.size() / SIZE_PER_WORK) as u64;
+        }
+        if problem.size() > LARGE && may_be_infeasible {
+            weaker.extend(problem.by_family().into_iter().map(|it| (Some(it), false)));
         }
         let all = weaker.into_iter().chain([(None, true)]);
         let mut all = Vec::from_iter(all.map(|(weaker, is_integral)| Self {

@@ -59,7 +59,7 @@ pub(crate) fn run(args: &Args, out: &mut Output) -> Result<Status, Failure> {
     let mut player = args.files.play()?;
     // Reading the invariants is part of the search, and so of its time.
     let started = Instant::now();
-    let interrupt = Interrupt::default().at(started + args.timeout);
+    let interrupt = Interrupt::default().after(args.timeout);
     if !args.json && player.engine_mut().catch_up_until(&interrupt).is_ok() {
         violations::imported(&mut player).iter().for_each(|line| plans::comment(out, line));
     }

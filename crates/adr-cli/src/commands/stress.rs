@@ -5,6 +5,7 @@
 use std::time::Duration;
 
 use adr_lang::{print, quote};
+use adr_recover::logic::Interrupt;
 use adr_recover::stress::{Cost, Coverage, Exposure, Options, Outcome, Progress, Report};
 use adr_recover::{Engine, Recovery, Step, Style};
 use serde::Serialize;
@@ -52,9 +53,13 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: &Args, out: &mut Output) -> Result<Status, Failure> {
     let mut engine = args.files.play()?.into_engine();
-    engine.check();
-    within_limit(&engine)?;
-    let mut options = Options::new().faults(args.faults).timeout(args.timeout);
+    let deadline = Interrupt::default().after(args.timeout);
+    let timeout = engine.catch_up_until(&deadline).map_or(Duration::ZERO, |()| args.timeout);
+    if !timeout.is_zero() {
+        engine.check();
+        within_limit(&engine)?;
+    }
+    let mut options = Options::new().faults(args.faults).timeout(timeout);
     options = args.max_cost.map_or(options, |cost| options.max_cost(cost));
     options = args.threads.map_or(options, |count| options.threads(count.get()));
     let report = if has_terminal() {

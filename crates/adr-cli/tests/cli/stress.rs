@@ -68,3 +68,19 @@ fn no_faults_no_time_and_no_budget_each_have_their_answer() {
     let hasty = adr(&["stress", &example("shop"), "--timeout", "0", "--json"]).exits(3).json();
     assert_eq!(hasty["outcome"], "limit");
 }
+
+#[test]
+fn the_timeout_holds_inside_a_guard_and_an_invariant() {
+    let slow = "forall E(a, _), E(b, _), E(c, _). E+(a, b) or E+(b, c) or E+(c, a) or a = b";
+    let chain: String = (0..2000).map(|k| format!("e{k}: E(n{k}, n{})\n", k + 1)).collect();
+    let system = format!("node N  edge E(N, N)  edge Up, Down(N)  system {{ x: Up(n0) {chain} }}");
+    for (command, style) in [
+        ("recover", "production p: Up(n) { d: Down(n) } requires SLOW  invariant i: no Up"),
+        ("stress", "fault f: x is Up => new Down requires SLOW  invariant i: no Down"),
+        ("stress", "fault f: x is Up => new Down  invariant i: SLOW"),
+    ] {
+        let text = format!("{} {system}", style.replace("SLOW", slow));
+        let ran = adr_with_input(&[command, "-", "--timeout", "0.2", "--json"], &text).exits(3);
+        assert_eq!(ran.json()["outcome"], "limit", "{style}");
+    }
+}

@@ -112,11 +112,11 @@ impl Contracts {
     #[inline]
     pub fn follow(&mut self, graph: &Graph) {
         if self.in_use {
-            // If that is interrupted, the next step starts again.
             _ = self.catch_up(graph);
         }
     }
 
+    /// If it is interrupted, nothing more is read until a step needs a contract.
     fn catch_up(&mut self, graph: &Graph) -> Result<(), LogicError> {
         let changes = recent_changes(graph, &mut self.cursor);
         let past = Past::before(changes.as_deref().unwrap_or_default());
@@ -130,7 +130,7 @@ impl Contracts {
                 None => summaries.reset(plan, graph, &self.interrupt),
             }
         });
-        outcome.inspect_err(|_| self.cursor = Cursor::default())
+        outcome.inspect_err(|_| (self.cursor, self.in_use) = (Cursor::default(), false))
     }
 
     fn holds(

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 /// When to give up an evaluation that is under way. The default never does.
 ///
@@ -31,6 +31,12 @@ impl Interrupt {
     #[must_use]
     pub fn at(self, deadline: Instant) -> Self {
         Self { deadline: Some(self.deadline.map_or(deadline, |old| old.min(deadline))), ..self }
+    }
+
+    /// Makes it due once this long has passed from now, too.
+    #[must_use]
+    pub fn after(self, time: Duration) -> Self {
+        Instant::now().checked_add(time).into_iter().fold(self, Self::at)
     }
 
     /// Makes it due once another thread, or a signal handler, sets `flag`.

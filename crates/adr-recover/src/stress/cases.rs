@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
@@ -10,7 +10,6 @@ use super::crew::Crew;
 use super::cut::Cut;
 use super::digest::Key;
 use super::report::{Cost, Scenario};
-use crate::logic::Interrupt;
 use crate::{Engine, Limit, Options, Progress, Recovery, Step};
 
 /// The cost of a plan that does not exist.
@@ -182,8 +181,7 @@ fn plan(
     is_moot: &(dyn Fn() -> bool + Sync),
 ) -> (Verdict, Recovery) {
     // The planner sizes its effort by its timeout, so that is the same for every case and try.
-    let (started, slice) = (Instant::now(), slice.min(crew.time_left()));
-    let end = started.checked_add(slice).into_iter().fold(Interrupt::default(), Interrupt::at);
+    let end = crew.deadline().after(slice);
     let tick = |_| crew.note(|_| ());
     let options = Options::new().timeout(crew.options.timeout).until(&end).unless(is_moot);
     let options = crew.options.max_cost.map_or(options, |most| options.max_cost(most));
@@ -191,8 +189,9 @@ fn plan(
         let recovery =
             engine.perform_all(faults).and_then(|()| engine.plan(&options.on_progress(&tick)));
         // These faults were legal when they were listed.
-        let recovery = recovery
-            .unwrap_or_else(|_| Recovery::gave_up(Limit::Memory, Progress::default(), None));
+        let limit = crew.go_on(0).err().unwrap_or(Limit::Memory);
+        let recovery =
+            recovery.unwrap_or_else(|_| Recovery::gave_up(limit, Progress::default(), None));
         let needs = recovery.best().map(|plan| cut.above_plan(engine.system(), plan));
         (recovery, needs.unwrap_or_default())
     });

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 
 use super::options::{Options, Progress};
 use crate::Limit;
+use crate::logic::Interrupt;
 
 /// The most cases that are kept. Each takes a few hundred bytes.
 const CASES: usize = 4_000_000;
@@ -28,6 +29,11 @@ impl<'a> Crew<'a> {
 
     pub(super) fn time_left(&self) -> Duration {
         self.options.timeout.saturating_sub(self.started.elapsed())
+    }
+
+    /// Due when time has run out. Whatever it may have cut short is followed by [`Self::go_on`].
+    pub(super) fn deadline(&self) -> Interrupt {
+        Interrupt::default().after(self.time_left())
     }
 
     /// Fails if time has run out, or if there is no room for more `cases`.

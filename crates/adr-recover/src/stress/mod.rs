@@ -54,8 +54,6 @@ impl Engine {
     /// It works on copies, so the system stays as it is. The answer is the same on every run and for
     /// any number of threads, unless time runs out.
     pub fn stress(&self, options: &Options<'_>) -> Report {
-        let mut start = self.clone();
-        start.check();
-        search::stress(&start, options)
+        search::stress(self.clone(), options)
     }
 }

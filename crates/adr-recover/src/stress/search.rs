@@ -16,9 +16,15 @@ const FIRST_SLICE: u32 = 8;
 /// If the system is resilient, the ranking is made exact only for this many components.
 const RANKED_EXACTLY: usize = 5000;
 
-pub(super) fn stress(start: &Engine, options: &Options<'_>) -> Report {
-    let (cases, crew) = (Cases::new(start), Crew::new(options));
-    let mut search = Search { start, cases, crew, limit: None };
+pub(super) fn stress(mut start: Engine, options: &Options<'_>) -> Report {
+    let crew = Crew::new(options);
+    // If this is interrupted then time is up, and the search ends at its first look at the clock.
+    if start.catch_up_until(&crew.deadline()).is_ok() {
+        start.check();
+    }
+    start.system_mut().set_interrupt(crew.deadline());
+    let start = &start;
+    let mut search = Search { start, cases: Cases::new(start), crew, limit: None };
     let mut survey = search.run(Cut::above_faults(start.style()));
     let mut ranking = Ranking::default();
     if options.faults == 1 {

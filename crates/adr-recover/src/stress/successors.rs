@@ -29,6 +29,7 @@ pub(super) fn successors(
 ) -> Result<Vec<Successor>, Limit> {
     let mut engine = start.clone();
     let rewritten = faults.iter().filter_map(|fault| engine.perform(fault).ok()).collect();
+    crew.go_on(0)?;
     let structure = cut.structure(engine.system());
     let symmetry = Symmetry::of(&structure);
     let (structure, symmetry, found) = (&structure, &symmetry, Vec::new());
@@ -106,7 +107,7 @@ impl Lister<'_> {
             }
             // The fault is legal, but its result is too large to look at.
             Err(StepError::Track(TrackError::CopyLimit)) => Err(Limit::Memory),
-            Err(_) => Ok(()),
+            Err(_) => self.crew.go_on(0),
         }
     }
 }

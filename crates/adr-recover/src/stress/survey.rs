@@ -92,6 +92,7 @@ impl Survey {
         // States are isomorphic mostly by a symmetry, which the orbits of a first fault have used up.
         let promising = arrivals.iter().filter(|it| self.complete_up_to > 0 && !it.0.is_one_state);
         let certificates = self.certify(promising.map(|it| it.0.case), start, cases, crew);
+        crew.go_on(0)?;
         for (arrival, places) in arrivals {
             let (case, class) =
                 (arrival.case, self.admit(arrival, certificates.get(&arrival.case)));

@@ -7,8 +7,8 @@ use adr_graph::TypeGraph;
 use crate::Relation;
 use crate::formula::expr::{Aggregate, Expr, Guard, Linear, Measure, Term, Var};
 
-/// The most tuples that are spelt out.
-const MAX_COUNT: i128 = 8;
+/// The most tuples that are spelt out: `<= 8` says that there is no ninth.
+const MAX_COUNT: i128 = 9;
 
 /// How many subformulas one comparison may become.
 const FUEL: usize = 20_000;

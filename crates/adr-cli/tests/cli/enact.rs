@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use crate::support::{Ran, Scratch, adr, adr_with_input, strings, titles};
+use crate::support::{Ran, Scratch, adr, adr_with_input, example, root, strings, titles};
 use crate::watch::{Live, STYLE, wait_with_input_open};
 
 const RESTART: &str = "apply restart to s as server";
@@ -139,4 +139,35 @@ fn a_failed_restart_is_not_tried_again_at_each_earlier_restart() {
         (failed.len(), &answers[29]["plan"]),
         (1, &json!(["apply reinstall to server-29 as fresh"]))
     );
+}
+
+/// The steps that were carried out, when the program refuses each action that matches `pattern`.
+fn carried_out(text: &str, pattern: &str) -> Vec<String> {
+    let scratch = Scratch::new();
+    let program = scratch.program(&format!("! grep -Eq '{pattern}'"));
+    let style = scratch.write("style.adr", text);
+    let ran =
+        adr_with_input(&["watch", &style, "--enact", &program, "--timeout", "60", "--json"], "");
+    strings(&ran.json()["plan"]).into_iter().map(String::from).collect()
+}
+
+#[test]
+fn what_still_runs_is_not_given_up_because_nothing_will_start() {
+    let shop = format!("use {:?}", root().join(example("shop")));
+    assert_eq!(
+        carried_out(&shop, "single|replicated|failover"),
+        ["fold eu-store", "fold us-store"]
+    );
+}
+
+#[test]
+fn what_a_failed_repair_folded_comes_back_before_another_place_is_tried() {
+    let slots = "node N  edge Slot, Worker, Leader, Client(N)
+        production work: Slot(n) { worker: Worker(n) }
+        production lead: Slot(n) { leader: Leader(n) }
+        invariant led: forall Client(n). Leader(n)
+        system { a: Slot(n)  b: Slot(n)  fixed c: Client(n) }
+        apply work to a as wa  apply work to b as wb";
+    let steps = ["fold a", "apply work to a as worker", "fold b", "apply work to b as worker-2"];
+    assert_eq!(carried_out(slots, "lead"), steps);
 }

@@ -64,11 +64,11 @@ fn replayed(style: &str, journal: &[u8]) -> Option<String> {
     Some(state(&engine))
 }
 
-#[test]
-fn the_format_is_fixed() {
-    let mut watch = Watch::new(start(STYLE)).with_options(Options::new()).healing(true);
+/// The journal of a watch that reads these lines, and the state that it ends in.
+fn written(style: &str, input: &[&str]) -> (Vec<u8>, String) {
+    let mut watch = Watch::new(start(style)).with_options(Options::new()).healing(true);
     let (mut writer, mut text) = (Writer::new(), format!("{SEALED_HEADER}\n").into_bytes());
-    for line in INPUT {
+    for line in input {
         let request = parse_request(watch.engine().style(), line.as_bytes()).unwrap();
         let event = match &request {
             Request::Step(step) => Event::Step(step),
@@ -78,9 +78,15 @@ fn the_format_is_fixed() {
         watch.take(event, |taken| writer.record(taken)).unwrap();
         writer.end_line(&mut text);
     }
+    (text, state(watch.engine()))
+}
+
+#[test]
+fn the_format_is_fixed() {
+    let (text, end) = written(STYLE, &INPUT);
     assert_eq!(str::from_utf8(&text), Ok(JOURNAL));
     for read in [loaded, replayed] {
-        assert_eq!(read(STYLE, &text), Some(state(watch.engine())));
+        assert_eq!(read(STYLE, &text), Some(end.clone()));
         assert_eq!(read(STYLE, JOURNAL.replace('\n', "\r\n").as_bytes()), read(STYLE, &text));
     }
 }
@@ -121,6 +127,19 @@ fn an_edit_of_the_style_is_refused_just_if_it_changes_what_the_steps_did() {
             assert_eq!(state.is_some(), is_accepted, "{new}");
         }
     }
+}
+
+#[test]
+fn an_edit_of_a_map_is_refused_if_it_changes_the_tree_that_a_step_built() {
+    let style = format!(
+        "{STYLE}  production hire: Pool(p) {{ server: Server(p) }}
+        map redo: Pool => Pool {{ grow(x, y) => grow(redo(x), redo(y)), staff(s) => staff(s) }}
+        rule again: x is Pool => redo(x)
+        apply grow to pool as a, b  apply staff to a  apply staff to b"
+    );
+    let (journal, end) = written(&style, &["rewrite again at pool"]);
+    assert_eq!(loaded(&style, &journal), Some(end));
+    assert_eq!(loaded(&style.replace("=> staff(s)", "=> hire(s)"), &journal), None);
 }
 
 #[test]

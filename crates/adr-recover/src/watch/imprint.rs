@@ -51,10 +51,19 @@ impl<'a> Taken<'a> {
         let Action::Rewrite(rule) = self.step.action()? else { return None };
         let (style, mut digest) = (self.engine.style(), Digest::new());
         let top: Vertex<'_> = self.engine.system().get(self.vertex)?;
-        let mut pending: Vec<(&Term, _)> = vec![(style.rules().get(rule)?.right(), top)];
-        while let Some((term, vertex)) = pending.pop() {
+        let mut note = |vertex: Vertex<'_>| {
             digest.name(vertex.name());
             digest.text(vertex.production().map_or("", |id| style.grammar().name(id)));
+        };
+        let rule = style.rules().get(rule)?;
+        let mut pending: Vec<(&Term, _)> = vec![(rule.right(), top)];
+        // A call may build at any depth.
+        if rule.calls_maps() {
+            top.subtree().for_each(&mut note);
+            pending.clear();
+        }
+        while let Some((term, vertex)) = pending.pop() {
+            note(vertex);
             if term.as_production().is_some() {
                 pending.extend(term.children().iter().zip(vertex.children()));
             }

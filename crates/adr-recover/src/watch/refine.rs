@@ -13,6 +13,26 @@ use crate::{Action, Engine, Options, Step, Style};
 /// The most choices of node arguments that are tried for one production or rule.
 const MAX_CHOICES: usize = 10_000;
 
+/// Those of the `folded` edges that the steps would leave as they are.
+pub(super) fn left_folded<'f>(
+    engine: &mut Engine,
+    folded: &'f [String],
+    steps: &[Step],
+) -> Vec<&'f str> {
+    if folded.is_empty() {
+        return Vec::new();
+    }
+    engine.rehearse(|engine| {
+        // The planner has tried them.
+        let _ = engine.perform_all(steps);
+        let is_left = |name: &&str| {
+            engine.graph().edge_named(name).is_some()
+                && steps.iter().all(|it| it.subject() != *name)
+        };
+        folded.iter().map(String::as_str).filter(is_left).collect()
+    })
+}
+
 /// The cheapest steps that replace the edge called `folded` and leave no new violation. After the
 /// options' timeout it settles for the best so far.
 pub(super) fn refine(
@@ -36,7 +56,7 @@ pub(super) fn refine(
         let steps = [&[first], rest].concat();
         if effort.unrepaired.iter().all(|it| standing.binary_search(it.violation()).is_ok())
             && to_beat.is_none_or(|it| cost + more < it)
-            && restrictions.bans.detour(engine, &steps).is_none()
+            && restrictions.bans.evasion(engine, &steps).is_none()
         {
             best = Some((cost + more, steps));
         }

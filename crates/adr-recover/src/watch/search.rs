@@ -9,7 +9,7 @@ use crate::logic::Interrupt;
 use crate::used_names::UsedNames;
 use crate::{BestEffort, Engine, Limit, Options, Progress, Recovery, Step};
 
-/// How many times a search starts again because its plan was a detour.
+/// How many times a search starts again because its plan evaded a ban.
 const MAX_DETOURS: usize = 16;
 /// Each restart of a component makes its tree deeper, and so adds a detour. After this many, the way up
 /// is closed altogether.
@@ -64,7 +64,7 @@ impl Restrictions<'_> {
             }
             let options = Options { used_names: Some(self.used_names), ..*options };
             let Ok(effort) = engine.best_effort(&options.without(&barred)) else { break };
-            match effort.plan().and_then(|plan| self.bans.detour(engine, plan.steps())) {
+            match effort.plan().and_then(|plan| self.bans.evasion(engine, plan.steps())) {
                 Some(first) => barred.push(first.clone()),
                 None => return effort,
             }
@@ -76,7 +76,7 @@ impl Restrictions<'_> {
 
     /// Whether steps that were planned for an earlier state are a partial plan of some use now.
     pub(super) fn admit(self, engine: &mut Engine, steps: &[Step]) -> bool {
-        if steps.iter().any(|it| self.bans.bars(it)) || self.bans.detour(engine, steps).is_some() {
+        if steps.iter().any(|it| self.bans.bars(it)) || self.bans.evasion(engine, steps).is_some() {
             return false;
         }
         engine.rehearse(|engine| {

@@ -8,11 +8,11 @@ use super::bans::Bans;
 use super::effect::Effect;
 use super::history::Intent;
 use super::monitoring::{Event, Refusal, Watch};
-use super::refine::refine;
+use super::refine::{left_folded, refine};
 use super::report::Report;
 use super::search::{LongSearch, Restrictions, Searched};
 use super::world::{Enacted, World};
-use crate::{Engine, Finding, Limit, Recovery, Step};
+use crate::{Engine, Finding, Limit, Plan, Recovery};
 
 /// After this many failures, or one failure that comes this late, a repair pauses to let events in.
 const MAX_FAILURES: usize = 64;
@@ -229,11 +229,12 @@ impl<'a> Supervisor<'a> {
         let (started, Watch { engine, history, options, .. }) = (world.now(), &mut self.watch);
         let restrictions = Restrictions { bans: &self.bans, used_names: &history.used_names };
         let effort = restrictions.search(engine, options);
-        let steps = effort.plan().map(|plan| plan.steps().to_vec()).or_else(|| {
-            let mut folded = history.intent.folded().iter();
-            folded.find_map(|name| refine(engine, name, restrictions, options))
-        });
-        let steps: Vec<Step> = steps.unwrap_or_default();
+        let planned = effort.plan().map_or(&[][..], Plan::steps);
+        // What is down already comes back before the plan takes down anything else.
+        let steps = left_folded(engine, history.intent.folded(), planned)
+            .into_iter()
+            .find_map(|name| refine(engine, name, restrictions, options))
+            .unwrap_or_else(|| planned.to_vec());
         let has_plan = !steps.is_empty();
         history.intent.set_steps(steps);
         if !has_plan {

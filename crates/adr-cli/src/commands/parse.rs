@@ -43,6 +43,13 @@ pub(crate) fn run(args: &Args, out: &mut Output) -> Result<Status, Failure> {
                 out,
                 "// Gave up: there may still be a derivation from {start}. Try a higher --effort."
             );
+            if engine.style().grammar().iter().any(|(_, it)| it.production().parameters().len() > 0)
+            {
+                writeln!(
+                    out,
+                    "// If that changes nothing, the cause is the node parameters: no way was found to supply them."
+                );
+            }
             write_unreduced(out, graph, &left);
             Ok(Status::GaveUp)
         }

@@ -143,3 +143,13 @@ fn a_named_node_is_borrowed_if_it_can_be_and_otherwise_earns_a_warning() {
     assert!(created.stdout.contains("with p = x"), "{}", created.stdout);
     assert!(created.stderr.contains("creates the node `x`"), "{}", created.stderr);
 }
+
+#[test]
+fn giving_up_names_node_parameters_if_the_style_has_them() {
+    // It is a member, by way of a second `walk` that leaves no trace.
+    let file = "node N  edge S(N)  edge P, B(N, N)
+        production top[a: N, b: N]: S(n) { x: B(b, m)  y: P(m, a) }
+        production walk: P(from, to) { y: P(to, next) }
+        system { y: P(v, w)  x: B(u, m) }";
+    parse(file, "S").exits(3).prints("node parameters");
+}

@@ -3,12 +3,11 @@
 use super::atom_type;
 use crate::diagnostic::{count, named};
 use crate::graph::{GraphError, NodeType, Origin, Production, TypeGraph};
-use crate::logic::Grammar;
 use crate::logic::text::{Context, Name, Problem, every};
 use crate::recover::{Snapshot, Step, Style};
 use crate::request::Request;
 use crate::rewrite::text::TermText;
-use crate::rewrite::{Rule, RuleId, Term};
+use crate::rewrite::{MapSet, Rule, RuleId, Term};
 use crate::{quote, syntax};
 
 pub(crate) fn step(
@@ -47,7 +46,7 @@ pub(crate) fn step(
             };
             let arguments = check_names(cx, *rule, made, names).and(closed_terms(
                 cx,
-                style.grammar(),
+                style.rules().maps(),
                 known,
                 arguments,
             ))?;
@@ -166,7 +165,7 @@ fn check_created(cx: &mut Context<'_, '_>, production: &Production, node: Name) 
 
 fn closed_terms(
     cx: &mut Context<'_, '_>,
-    grammar: &Grammar,
+    maps: &MapSet,
     rule: &Rule,
     arguments: &[TermText],
 ) -> Option<Vec<Term>> {
@@ -176,10 +175,5 @@ fn closed_terms(
         let problem = Problem::error(format!("{name} takes {expected}, not {}", arguments.len()));
         return cx.fail(problem.at(extra.span(), "no parameter takes this"));
     }
-    every(
-        arguments
-            .iter()
-            .zip(parameters)
-            .map(|(term, (_, ty))| term.resolve_closed(cx, grammar, ty)),
-    )
+    every(arguments.iter().zip(parameters).map(|(term, (_, ty))| term.resolve_closed(cx, maps, ty)))
 }

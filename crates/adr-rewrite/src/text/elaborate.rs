@@ -11,14 +11,22 @@ use crate::logic::{Clause, Grammar, ProductionId};
 use crate::{Map, MapId, MapSet, Pattern, Rule, RuleError, Site, SortError, Term};
 
 impl PatternText {
-    /// The pattern that it stands for.
-    pub fn resolve(&self, cx: &mut Context<'_, '_>, grammar: &Grammar) -> Option<Pattern> {
+    /// The pattern that it stands for. It may not call `maps`.
+    pub fn resolve(
+        &self,
+        cx: &mut Context<'_, '_>,
+        grammar: &Grammar,
+        maps: Option<&MapSet>,
+    ) -> Option<Pattern> {
         let node = |name: &Name| (name.written(cx.source()) != "_").then(|| cx.text(*name).into());
         let nodes = self.nodes.as_ref().map(|nodes| nodes.iter().map(node).collect());
         Some(match &self.form {
             PatternForm::Production(children) => {
+                if maps.is_some_and(|maps| maps.find(&cx.text(self.name)).is_some()) {
+                    return misplaced_call(cx, self.name);
+                }
                 let id = cx.production(grammar, self.name);
-                let children = every(children.iter().map(|child| child.resolve(cx, grammar)));
+                let children = every(children.iter().map(|child| child.resolve(cx, grammar, maps)));
                 match nodes {
                     Some(nodes) => Pattern::Taking(id?, nodes, children?),
                     None => Pattern::Production(id?, children?),
@@ -85,13 +93,23 @@ impl TermText {
         })
     }
 
+    fn first_call(&self, cx: &Context<'_, '_>, maps: &MapSet) -> Option<Name> {
+        let TermForm::Operation(children) = &self.form else { return None };
+        let own = maps.find(&cx.text(self.name)).map(|_| self.name);
+        own.or_else(|| children.iter().find_map(|child| child.first_call(cx, maps)))
+    }
+
     /// Like [`resolve`](Self::resolve), for an argument: a closed term of the sort `wanted`.
     pub fn resolve_closed(
         &self,
         cx: &mut Context<'_, '_>,
-        grammar: &Grammar,
+        maps: &MapSet,
         wanted: EdgeType,
     ) -> Option<Term> {
+        if let Some(call) = self.first_call(cx, maps) {
+            return misplaced_call(cx, call);
+        }
+        let grammar = maps.grammar();
         let term = self.resolve(cx, grammar, None)?;
         let variable = term.walk().enumerate().find_map(|(place, part)| match part {
             Term::Variable(name) => Some((place, name.clone())),
@@ -201,7 +219,7 @@ impl MapText {
 
 impl Sides {
     fn resolve(&self, cx: &mut Context<'_, '_>, maps: &MapSet) -> Option<(Pattern, Term)> {
-        let left = self.left.resolve(cx, maps.grammar());
+        let left = self.left.resolve(cx, maps.grammar(), Some(maps));
         left.zip(self.right.resolve(cx, maps.grammar(), Some(maps)))
     }
 }
@@ -334,4 +352,9 @@ fn declaration(types: &TypeGraph, ty: EdgeType) -> String {
     let tentacles: Vec<_> =
         types.tentacles(ty).iter().map(|&it| quote(types.node_type_name(it))).collect();
     format!("`{}({})`", quote(types.edge_type_name(ty)), tentacles.join(", "))
+}
+
+fn misplaced_call<T>(cx: &mut Context<'_, '_>, map: Name) -> Option<T> {
+    let problem = Problem::error(format!("{} is a map", cx.shown(map))).at(map.span(), "");
+    cx.fail(problem.help("a map is called only on the right side of a rule or of a clause"))
 }

@@ -19,7 +19,7 @@ use crate::{MapSet, Pattern, Rule, RuleKind, Term};
 impl Pattern {
     /// Reads a pattern, such as `then(x, y is Stage)`. The error has the line and column.
     pub fn parse(grammar: &Grammar, text: &str) -> Parsed<Self> {
-        Ok(read(text, |parser, cx| Ok(PatternText::parse(parser)?.resolve(cx, grammar)))?.0)
+        Ok(read(text, |parser, cx| Ok(PatternText::parse(parser)?.resolve(cx, grammar, None)))?.0)
     }
 }
 

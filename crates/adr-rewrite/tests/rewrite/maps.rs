@@ -78,6 +78,7 @@ fn a_clause_that_is_not_well_formed_is_refused_with_the_place() {
         ),
         ("both(x, x) => m(x)", "2:9: `m` is called on `x`, which must then stand nowhere"),
         ("x is Stage => m(x)", "2:15: `x` is the clause's whole pattern"),
+        ("both(m(x), y) => both(x, y)", "2:6: `m` is a map"),
         ("both(x, y) => m(x, y)", "2:15: the map `m` is called on one variable"),
     ] {
         let found = MapSet::parse(&grammar(), &format!("map m: Stage => Stage {{\n{clause} }}"));

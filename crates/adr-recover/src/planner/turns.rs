@@ -18,6 +18,10 @@ const TURN_PER_VERTEX: u64 = 4;
 const MANY_FAULTS: usize = 8;
 const VERTICES_PER_FAULT: usize = 50;
 
+/// In a forest this small even a search of every step goes first: it finds a short plan sooner than
+/// the choice stage can list the forms of a style that creates nodes.
+const FEW_VERTICES: usize = 32;
+
 /// With a plan in hand, this much effort for each second of the timeout goes into bettering it or
 /// proving it best. Counting effort and not time keeps the answer the same on every run.
 const EFFORT_PER_SECOND: f64 = 600_000.0;
@@ -82,7 +86,8 @@ impl Turns<'_, '_> {
         let (options, vertices) =
             (self.planner.trial.options, self.planner.trial.system.vertex_count());
         let is_crowded = self.violations.len() > MANY_FAULTS.max(vertices / VERTICES_PER_FAULT);
-        let mut is_searching = !self.planner.is_blind();
+        let is_small = vertices <= FEW_VERTICES && !is_crowded;
+        let mut is_searching = is_small || !self.planner.is_blind();
         let (mut length, mut last_work) = (FIRST_TURN + TURN_PER_VERTEX * vertices as u64, NEVER);
         for turn in 1.. {
             is_searching = options.uses(Stage::Search) && (is_searching || self.chooser.is_none());
@@ -93,6 +98,7 @@ impl Turns<'_, '_> {
             let is_better = |it: &Chooser| is_crowded || self.planner.is_blind() || it.knows_all();
             let is_weak = is_searching && self.chooser.as_ref().is_some_and(is_better);
             let effort = match (is_weak, turn) {
+                (true, 1) if is_small => length / 4,
                 // A crowd of violations may have one cause, which the first one's repair shows.
                 (true, 1) => 1,
                 (true, _) => length / 16,

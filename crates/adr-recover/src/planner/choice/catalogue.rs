@@ -27,7 +27,8 @@ const FEW_ROWS: usize = 4;
 /// A larger subtree never becomes one site.
 const LARGEST_MERGER: u32 = 20_000;
 
-/// How many ways to fill holes are listed at first, and at most.
+/// How many ways to fill holes are listed at first, and at most. A small forest starts with fewer: as
+/// many as if each vertex took a node of each other.
 const FIRST_BREADTH: usize = 8_000;
 const MOST_BREADTH: usize = 512_000;
 
@@ -73,7 +74,7 @@ impl Catalogue {
             cut,
             sites,
             offered,
-            breadth: FIRST_BREADTH,
+            breadth: FIRST_BREADTH.min((8 + system.vertex_count()).saturating_pow(2)),
             urgent,
             merged,
             repertoires,

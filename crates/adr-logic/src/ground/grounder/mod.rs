@@ -22,9 +22,14 @@ const CROWD: usize = 64;
 /// How many rows are read between two looks at the interrupt.
 const POLL: u64 = 1 << 12;
 
+/// A larger circuit could not be solved in time, or even copied.
+const MOST_WIRES: usize = 2_000_000;
+
 type Values = SmallVec<[Value; 3]>;
 
 /// Grounds formulas over one [`World`], into one [`Circuit`], and shares what they have in common.
+///
+/// Once the circuit has two million wires, whatever is left gets the benefit of the doubt.
 #[derive(Debug)]
 pub struct Grounder<'a> {
     graph: &'a Graph,
@@ -218,6 +223,7 @@ impl<'a> Grounder<'a> {
     ) -> Grounded<()> {
         let depth = context.excuses.len();
         match expr {
+            _ if is_full(circuit) => return Ok(()),
             Expr::Junction { any: false, parts } => {
                 return parts.iter().try_for_each(|part| self.split(circuit, part, context, emit));
             }
@@ -288,6 +294,7 @@ impl<'a> Grounder<'a> {
                     circuit.all(literals)
                 });
             }
+            _ if is_full(circuit) => return Ok(Literal::TRUE),
             Expr::Quantified { .. } | Expr::Linear(_) | Expr::Path { .. } => {}
         }
         let address = std::ptr::from_ref(expr) as usize;
@@ -386,4 +393,8 @@ impl<'a> Grounder<'a> {
         let is_due = before ^ self.rows_read >= POLL && self.interrupt.is_due();
         if is_due { Err(LogicError::Interrupted) } else { Ok(()) }
     }
+}
+
+fn is_full(circuit: &Circuit) -> bool {
+    circuit.wire_count() >= MOST_WIRES
 }

@@ -6,7 +6,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Fit, Grounded};
+use super::{Fit, Grounded, is_full};
 use crate::Relation;
 use crate::formula::expr::{Aggregate, Linear, Measure, Term};
 use crate::ground::lookup::fit;
@@ -71,6 +71,9 @@ impl Grounder<'_> {
                     self.add_aggregate(circuit, aggregate, factor, &mut sum)?
                 }
             }
+        }
+        if is_full(circuit) {
+            return Ok(Literal::TRUE);
         }
         // A sum too large for a gate is given the benefit of the doubt.
         let reached = circuit.at_least(sum.terms, least).unwrap_or(Literal::TRUE);
@@ -141,6 +144,9 @@ impl Grounder<'_> {
         };
         let table = self.world.table(guard.ty);
         for row in self.rows(guard, wanted)? {
+            if is_full(circuit) {
+                break;
+            }
             fit(guard, table.values(row), &mut self.values);
             let presence = table.rows[row as usize];
             above.push(if wanted == Fit::Possible { presence.may } else { presence.must });

@@ -282,10 +282,10 @@ impl Model {
         is_first: bool,
     ) -> Result<bool, Limit> {
         let style = planner.trial.style;
-        let mut is_wanted = vec![self.purpose != Purpose::Bound; style.invariants().len()];
+        let mut is_violated = vec![false; style.invariants().len()];
         for violation in planner.trial.all_violations() {
             let position = style.aim(violation).and_then(|aim| style.find_invariant(aim.name()));
-            position.into_iter().for_each(|position| is_wanted[position] = true);
+            position.into_iter().for_each(|position| is_violated[position] = true);
         }
         let (trial, wires) = (&planner.trial, candidate.map(|it| self.problem.evaluate(it)));
         let mut grounder =
@@ -294,9 +294,11 @@ impl Model {
             grounder = grounder.refuting(wires);
         }
         let mut instances = Vec::new();
-        for (family, invariant) in
-            style.invariants().iter().enumerate().filter(|it| is_wanted[it.0])
-        {
+        // The violated come first, in case the circuit fills up.
+        let (violated, others): (Vec<_>, Vec<_>) =
+            style.invariants().iter().enumerate().partition(|it| is_violated[it.0]);
+        let others = others.into_iter().filter(|_| self.purpose != Purpose::Bound);
+        for (family, invariant) in violated.into_iter().chain(others) {
             let mut latest: Option<(Instance, usize)> = None;
             let note = |literal, instance: &Instance| {
                 if latest.as_ref().is_none_or(|it| it.0 != *instance) {

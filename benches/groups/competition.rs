@@ -23,7 +23,7 @@ pub(crate) fn run(lab: &mut Lab) -> Result<()> {
         let is_proved = proved(&mut play(&instance.text)?)? == Some(cost);
         lab.targets.claim(
             &format!("{}, size {}", family.name, count(family.size)),
-            "10 s",
+            "within 10 s",
             if is_proved { "proved" } else { "not proved" },
             "proved",
         );

@@ -28,6 +28,10 @@ const GROUPS: [&str; 11] = [
 /// The groups that run the `adr` program.
 const NEED_THE_PROGRAM: [&str; 3] = ["rewriting", "invariants", "watch"];
 
+/// The groups that compare a large allocation with one a tenth of its size. Left to itself, glibc
+/// would give the small one used pages and the large one new pages, which cost as much as the work.
+const NEED_FRESH_MEMORY: [&str; 1] = ["maps"];
+
 pub(crate) fn run(arguments: &[String]) -> Result<()> {
     if arguments.iter().any(|argument| argument == "--file" || argument.starts_with("--file=")) {
         return on_files(arguments);
@@ -57,10 +61,18 @@ pub(crate) fn run(arguments: &[String]) -> Result<()> {
     if out.exists() {
         fs::remove_dir_all(&out)?;
     }
-    let mut bench = workspace::cargo();
-    bench.args(["bench", "--package", "adr-benches"]).args(rivals.then_some("--features=rivals"));
-    bench.args(["--", "--out"]).arg(&out).args(quick.then_some("--quick")).args(&groups);
-    workspace::run(&mut bench)?;
+    // A process for each, so that none inherits the heap of another.
+    for group in &groups {
+        let mut bench = workspace::cargo();
+        bench
+            .args(["bench", "--package", "adr-benches"])
+            .args(rivals.then_some("--features=rivals"));
+        bench.args(["--", "--out"]).arg(&out).args(quick.then_some("--quick")).arg(group);
+        bench.envs(
+            NEED_FRESH_MEMORY.contains(group).then_some(("MALLOC_MMAP_THRESHOLD_", "131072")),
+        );
+        workspace::run(&mut bench)?;
+    }
 
     for group in groups {
         let path = out.join(format!("{group}-targets.md"));

@@ -35,12 +35,9 @@ pub(crate) fn run(lab: &mut Lab) -> Result<()> {
     let mut engine = play(&cluster::text(20_000, 8, 3))?;
     let (outcome, time) = timed(|| proved(&mut engine))?;
     let result = if outcome == Some(Some(60)) { "proved" } else { "not proved" };
-    lab.targets.claim(
-        "3 crashes in a cluster of 8,640 jobs",
-        &duration(time.as_secs_f64()),
-        result,
-        "proved",
-    );
+    let (name, time) = ("3 crashes in a cluster", duration(time.as_secs_f64()));
+    lab.targets.claim(&format!("{name} of 8,640 jobs"), &time, result, "proved");
+    table.push([name, "8,640", "60", &time, "not run", ""].map(String::from));
     lab.save("families", &table)
 }
 

@@ -7,6 +7,9 @@ use anyhow::{Context, Result};
 
 use crate::workspace;
 
+/// These only put verdicts to the figures of another table.
+const REPEATS: [&str; 2] = ["competition-targets", "parsing-targets"];
+
 /// Each `NAME.md` in `out` replaces the table of that name in the page on performance, and each
 /// plot is copied beside it. The tables of groups that did not run stay as they are.
 pub(super) fn results(out: &Path) -> Result<()> {
@@ -16,7 +19,7 @@ pub(super) fn results(out: &Path) -> Result<()> {
     for entry in fs::read_dir(out)? {
         let entry = entry?;
         let file = entry.file_name().to_string_lossy().into_owned();
-        if let Some(name) = file.strip_suffix(".md") {
+        if let Some(name) = file.strip_suffix(".md").filter(|name| !REPEATS.contains(name)) {
             page = with_table(&page, name, &without_verdicts(&fs::read_to_string(entry.path())?))
                 .with_context(|| format!("{} has no place for `{name}`", path.display()))?;
         } else if file.ends_with(".svg") {

@@ -210,7 +210,8 @@ impl Player {
         })?;
         let room = MAX_REPORTED.saturating_sub(self.warnings.len());
         self.warnings.extend(observation.left_out.iter().take(room).map(|it| {
-            let help = "what was declared failed stays so until it is repaired";
+            let help =
+                "give the edge another name; if the holder has failed, it stays so until repaired";
             Problem::warning(it.to_string()).at(place(&it.holder.name), "").help(help)
         }));
         Ok(observation)

@@ -148,7 +148,7 @@ fn carried_out(text: &str, pattern: &str) -> Vec<String> {
     let style = scratch.write("style.adr", text);
     let ran =
         adr_with_input(&["watch", &style, "--enact", &program, "--timeout", "60", "--json"], "");
-    strings(&ran.json()["plan"]).into_iter().map(String::from).collect()
+    serde_json::from_value::<Option<_>>(ran.json()["plan"].clone()).unwrap().unwrap_or_default()
 }
 
 #[test]
@@ -170,4 +170,45 @@ fn what_a_failed_repair_folded_comes_back_before_another_place_is_tried() {
         apply work to a as wa  apply work to b as wb";
     let steps = ["fold a", "apply work to a as worker", "fold b", "apply work to b as worker-2"];
     assert_eq!(carried_out(slots, "lead"), steps);
+}
+
+#[test]
+fn no_stub_takes_the_place_of_an_application() {
+    for above in [
+        "production open: Region() { cell: Cell()  log: Log(l) }",
+        "production open: Region() { cell: Cell()  spare: Cell() }",
+        "production open: Region() { cell: Cell() }  rule reset: deploy(a, s) => new Cell",
+    ] {
+        let text = format!(
+            "node Sql  edge Region, Cell()  edge App, Store, Db, Log(Sql)  {above}
+            production deploy: Cell() {{ app: App(s)  store: Store(s) }}
+            production start: Store(s) {{ db: Db(s) }}
+            invariant stored: forall App(s). Db(s)
+            system {{ r: Region() }}  apply open to r as c  apply deploy to c as app, store"
+        );
+        assert_eq!(carried_out(&text, "start"), [""; 0], "{above}");
+    }
+}
+
+#[test]
+fn what_could_be_refined_further_is_no_stub() {
+    let replicas = "node N  edge Client, Server, Failed(N)
+        production scale: Server(n) { a: Server(n)  b: Server(n) }
+        production restart: Failed(n) { s: Server(n) }
+        fault crash: x is Server => new Failed
+        invariant served: forall Client(n). Server(n)
+        system { fixed c: Client(n)  s: Server(n) }
+        apply scale to s as x, y  rewrite crash at x  rewrite crash at y";
+    assert_eq!(carried_out(replicas, "restart"), ["fold s", "apply scale to s as a, b"]);
+}
+
+#[test]
+fn two_ways_that_both_fail_are_each_tried_once() {
+    let site = "node N  edge Client, Site, Vm, Pod, Server(N)
+        production vm: Site(n) { v: Vm(n) }    production boot: Vm(n) { s: Server(n) }
+        production pod: Site(n) { k: Pod(n) }  production run: Pod(n) { s: Server(n) } cost 2
+        invariant served: forall Client(n). Server(n)
+        system { fixed c: Client(n)  site: Site(n) }";
+    let steps = ["apply vm to site as v", "fold site", "apply pod to site as k"];
+    assert_eq!(carried_out(site, "boot|run"), steps);
 }

@@ -8,6 +8,7 @@
 
 mod bans;
 mod effect;
+mod evasion;
 mod history;
 mod imprint;
 mod monitoring;

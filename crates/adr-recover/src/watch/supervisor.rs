@@ -263,7 +263,7 @@ impl<'a> Supervisor<'a> {
                 let _ = self.watch.perform(step, &mut |taken| world.record(taken));
             }),
             Enacted::Failed => {
-                next.iter().for_each(|step| self.bans.impose(step, world.now()));
+                next.iter().for_each(|step| self.bans.impose(step, engine.system(), world.now()));
                 history.intent.set_steps(Vec::new());
             }
             Enacted::Interrupted => return enacted,

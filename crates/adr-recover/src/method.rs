@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::arguments::Arguments;
 use crate::graph::NodeId;
 use crate::logic::{ProductionId, Query};
 use crate::track::{System, VertexId};
@@ -88,13 +89,9 @@ impl Goal {
         let mut found = Vec::new();
         for (production, asserted) in self.style.grammar().iter() {
             let pulled_back = self.pulled_back(production)?;
-            let (graph, mut choices) = (system.graph(), vec![Vec::new()]);
-            for (_, ty) in asserted.production().parameters() {
-                let live = graph.nodes().filter(|&node| graph.node_type(node) == Some(ty));
-                choices = live
-                    .flat_map(|node| choices.iter().map(move |it| [&it[..], &[node]].concat()))
-                    .collect();
-            }
+            let (graph, types) =
+                (system.graph(), asserted.production().parameters().map(|it| it.1));
+            let choices = Vec::from_iter(Arguments::new(graph, types, |node| node));
             for (edge, _) in graph.edges_of(asserted.production().left()) {
                 for goal in
                     choices.iter().filter_map(|it| pulled_back.at(system, production, edge, it))

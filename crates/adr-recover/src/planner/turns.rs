@@ -85,7 +85,7 @@ impl Turns<'_, '_> {
     fn alternate(&mut self) -> Ending {
         let (options, vertices) =
             (self.planner.trial.options, self.planner.trial.system.vertex_count());
-        let is_crowded = self.violations.len() > MANY_FAULTS.max(vertices / VERTICES_PER_FAULT);
+        let is_crowded = self.is_crowded();
         let is_small = vertices <= FEW_VERTICES && !is_crowded;
         let mut is_searching = is_small || !self.planner.is_blind();
         let (mut length, mut last_work) = (FIRST_TURN + TURN_PER_VERTEX * vertices as u64, NEVER);
@@ -131,6 +131,11 @@ impl Turns<'_, '_> {
             length = if turn % 2 == 0 { length.saturating_mul(2) } else { length };
         }
         Ending::Content
+    }
+
+    fn is_crowded(&self) -> bool {
+        let vertices = self.planner.trial.system.vertex_count();
+        self.violations.len() > MANY_FAULTS.max(vertices / VERTICES_PER_FAULT)
     }
 
     fn effort(&self) -> u64 {
@@ -225,12 +230,11 @@ impl Turns<'_, '_> {
 
     /// The solver repairs as many violations as it can, and then the search tries each other one.
     fn salvage(&mut self, joined: Route) -> Route {
-        let (effort, planner) = (self.effort() / 8 + FIRST_TURN, &mut *self.planner);
+        let (effort, is_crowded) = (self.effort() / 8 + FIRST_TURN, self.is_crowded());
+        let planner = &mut *self.planner;
         planner.allow(SHARE_FOR_CHOOSING_SOME);
         planner.clock.states = 0;
         planner.clock.turn_ends = planner.clock.work.saturating_add(effort);
-        let is_crowded = self.violations.len()
-            > MANY_FAULTS.max(planner.trial.system.vertex_count() / VERTICES_PER_FAULT);
         let chosen = (is_crowded || planner.is_blind())
             .then(|| choose_some(planner, &self.violations))
             .flatten();

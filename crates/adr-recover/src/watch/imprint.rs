@@ -56,12 +56,12 @@ impl<'a> Taken<'a> {
             digest.text(vertex.production().map_or("", |id| style.grammar().name(id)));
         };
         let rule = style.rules().get(rule)?;
-        let mut pending: Vec<(&Term, _)> = vec![(rule.right(), top)];
         // A call may build at any depth.
         if rule.calls_maps() {
-            top.subtree().for_each(&mut note);
-            pending.clear();
+            top.subtree().for_each(note);
+            return Some(digest.finish());
         }
+        let mut pending: Vec<(&Term, _)> = vec![(rule.right(), top)];
         while let Some((term, vertex)) = pending.pop() {
             note(vertex);
             if term.as_production().is_some() {

@@ -6,6 +6,7 @@
 use std::time::Instant;
 
 use super::search::Restrictions;
+use crate::arguments::Arguments;
 use crate::graph::{EdgeType, Graph, NodeType};
 use crate::rewrite::RuleKind;
 use crate::{Action, Engine, Options, Step, Style};
@@ -78,7 +79,7 @@ fn first_steps(
         let cost = options.policy.map_or(Some(declared), |price| price(action, vertex, declared));
         let Some(cost) = cost else { continue };
         let names = restrictions.used_names.fresh(style, graph, action);
-        let choices = choices(graph, &parameters).into_iter();
+        let choices = choices(graph, &parameters);
         let all = choices.map(|nodes| Step::of(action, folded, names.clone()).passing(nodes));
         steps.extend(all.filter(|it| !restrictions.bans.bars(it)).map(|it| (cost.into(), it)));
     }
@@ -103,14 +104,10 @@ fn replacements(style: &Style, ty: EdgeType) -> Vec<(Action, Vec<NodeType>)> {
     applied.chain(rewritten).collect()
 }
 
-/// Live nodes for each parameter, by name.
-fn choices(graph: &Graph, parameters: &[NodeType]) -> Vec<Vec<String>> {
-    parameters.iter().fold(vec![Vec::new()], |choices, &ty| {
-        let live = graph.nodes().filter(|&node| graph.node_type(node) == Some(ty));
-        let names: Vec<String> = live.map(|node| graph.node_name(node).to_string()).collect();
-        let longer = choices.iter().flat_map(|chosen| {
-            names.iter().map(|name| [chosen, std::slice::from_ref(name)].concat())
-        });
-        longer.take(MAX_CHOICES).collect()
-    })
+/// Live nodes for each parameter, by name. The last changes fastest.
+fn choices(graph: &Graph, parameters: &[NodeType]) -> impl Iterator<Item = Vec<String>> + use<> {
+    let backwards = Arguments::new(graph, parameters.iter().copied().rev(), |node| {
+        graph.node_name(node).to_string()
+    });
+    backwards.take(MAX_CHOICES).map(|names| names.into_iter().rev().collect())
 }

@@ -1,10 +1,11 @@
 //! Rewriting until no rule applies, or a limit is reached.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::outcome::{Report, StopReason};
 use super::strategy::{Limits, Run, Strategy};
 use super::tree::{Stepwise, Tree};
+use crate::logic::Interrupt;
 use crate::track::{MAX_VERTICES_BY_COPYING, System, TrackError, VertexId};
 use crate::{Rule, RuleId, RuleKind, RuleSet};
 
@@ -115,7 +116,7 @@ impl Runner {
         if !self.rules.iter().all(|(_, rule)| rule.matcher().suits(tree.system())) {
             return refusal(TrackError::ForeignTemplate);
         }
-        let deadline = self.time_limit.and_then(|time| Instant::now().checked_add(time));
+        let deadline = self.time_limit.into_iter().fold(Interrupt::default(), Interrupt::after);
         let limits = Limits { rewrites: self.rewrite_limit, vertices: self.vertex_limit, deadline };
         let mut run = Run::new(&self.rules, tree.system().grammar().iter().len(), limits);
         let stop_reason =

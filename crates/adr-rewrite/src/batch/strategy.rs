@@ -8,10 +8,10 @@
 //! it. With such rules, a pass that has rewritten anything is followed by another.
 
 use std::collections::VecDeque;
-use std::time::Instant;
 
 use super::outcome::StopReason;
 use super::tree::Tree;
+use crate::logic::Interrupt;
 use crate::track::{RootId, VertexId};
 use crate::{Pattern, RewriteError, Rule, RuleId, Term};
 
@@ -34,11 +34,11 @@ pub enum Strategy {
     Outermost,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Debug)]
 pub(super) struct Limits {
     pub(super) rewrites: u64,
     pub(super) vertices: usize,
-    pub(super) deadline: Option<Instant>,
+    pub(super) deadline: Interrupt,
 }
 
 /// A run under way.
@@ -195,7 +195,7 @@ impl<'r> Run<'r> {
     fn check_the_clock(&self, tree: &impl Tree) -> Result<(), StopReason> {
         if tree.system().interrupt().is_due() {
             Err(StopReason::Interrupted)
-        } else if self.limits.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+        } else if self.limits.deadline.is_due() {
             Err(StopReason::TimeLimit)
         } else {
             Ok(())

@@ -58,7 +58,7 @@ pub(crate) fn run(args: &Args, out: &mut Output) -> Result<Status, Failure> {
     }
 
     let (mut grower, mut samples) = (Grower::new(&system, args.seed), Vec::new());
-    let mut progress = Progress::new();
+    let mut progress = Progress;
     for steps in stages {
         if steps > 0 {
             progress.show(format_args!("growing by {}", count(steps as usize, "step")));

@@ -52,6 +52,16 @@ pub(super) enum Purpose {
 }
 
 impl Meaning {
+    /// The site, the form and its holes, whether or not those are filled for real.
+    pub(super) fn form(&self) -> Option<(usize, usize, &Filling)> {
+        match self {
+            Self::Form { site, form, holes } | Self::Unfilled { site, form, holes, .. } => {
+                Some((*site, *form, holes))
+            }
+            _ => None,
+        }
+    }
+
     pub(super) fn is_exact(&self) -> bool {
         matches!(self, Self::Nothing | Self::Form { .. })
     }

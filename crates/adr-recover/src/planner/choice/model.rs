@@ -160,12 +160,8 @@ impl Model {
         let literals: Vec<Literal> = choices.map(|choice| self.problem.literal(choice)).collect();
         let (site, mut tally, mut unlisted) = (&catalogue.sites[index], Tally::default(), None);
         for ((_, meaning), &literal) in menu.into_iter().zip(&literals) {
-            let (form, holes) = match &meaning {
-                Meaning::Form { form, holes, .. } | Meaning::Unfilled { form, holes, .. } => {
-                    (*form, &holes[..])
-                }
-                _ => (0, &[][..]),
-            };
+            let (form, holes) =
+                meaning.form().map_or((0, &[][..]), |(_, form, holes)| (form, holes));
             if matches!(meaning, Meaning::Unlisted { .. }) {
                 unlisted = Some(literal);
                 tally.add_unknown(literal);
@@ -200,13 +196,11 @@ impl Model {
         let (mut makers, mut takers) =
             (FxHashMap::<_, Vec<Literal>>::default(), BTreeMap::<_, Vec<Literal>>::new());
         for (choice, meaning) in self.meanings.iter().enumerate() {
-            let (Meaning::Form { site, form, holes } | Meaning::Unfilled { site, form, holes, .. }) =
-                meaning
-            else {
+            let Some((site, form, holes)) = meaning.form() else {
                 continue;
             };
-            let (site, literal) = (&catalogue.sites[*site], self.problem.literal(choice));
-            let form = &site.repertoire.forms[*form];
+            let (site, literal) = (&catalogue.sites[site], self.problem.literal(choice));
+            let form = &site.repertoire.forms[form];
             for (&(ty, _), key) in form.made.iter().zip(site.fresh..) {
                 makers.entry((ty, key)).or_default().push(literal);
             }
@@ -238,13 +232,12 @@ impl Model {
         let mut grounder =
             Grounder::new(planner.trial.system.graph(), &ever).until(planner.trial.interrupt());
         for choice in 0..self.meanings.len() {
-            let (Meaning::Form { site, form, holes } | Meaning::Unfilled { site, form, holes, .. }) =
-                self.meanings[choice].clone()
-            else {
+            let meaning = self.meanings[choice].clone();
+            let Some((site, form, holes)) = meaning.form() else {
                 continue;
             };
             let site = &catalogue.sites[site];
-            let reading = site.reading(&holes);
+            let reading = site.reading(holes);
             for (action, clause, symbols) in &site.repertoire.forms[form].trace.duties {
                 let Some(guard) = style.guard(*action, *clause) else { continue };
                 let may_hold = grounder.may_hold(

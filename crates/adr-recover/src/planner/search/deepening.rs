@@ -5,10 +5,10 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::arguments::Arguments;
 use super::landmark::Landmarks;
 use super::obstacle::ObstacleId;
 use super::stubborn::{Bounds, EVENTS_PER_WORK, Opening, Rigour, StubbornSet};
+use crate::arguments::Arguments;
 use crate::graph::{Argument, Mark};
 use crate::logic::Violation;
 use crate::planner::trial::{Flaw, Move, Route};

@@ -8,7 +8,6 @@
 
 mod alternatives;
 mod anatomy;
-mod arguments;
 mod deepening;
 mod flow;
 mod groups;
